@@ -1,0 +1,48 @@
+cmake_minimum_required(VERSION 3.18)
+project(extdos VERSION 0.1.0 LANGUAGES C)
+
+include(GNUInstallDirs)
+
+option(EXTDOS_TESTS "Build the tests, examples and benchmarks" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE RelWithDebInfo)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra -Werror)
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 EXTDOS_VERSION="${PROJECT_VERSION}")
+
+# The product is held to stricter checks than its tests.
+set(STRICT_CHECKS -Wconversion -Wno-sign-conversion -Wshadow -Wstrict-prototypes
+                  -Wmissing-prototypes -Wvla -Wundef -Wwrite-strings)
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.c)
+file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS src/cli/*.c)
+list(FILTER core_sources EXCLUDE REGEX "/src/cli/")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_compile_definitions(EXTDOS_HAS_JIT)
+else()
+  list(FILTER core_sources EXCLUDE REGEX "/src/jit/")
+endif()
+
+add_library(extdos_core STATIC ${core_sources})
+target_include_directories(extdos_core PUBLIC src include)
+target_compile_options(extdos_core PRIVATE ${STRICT_CHECKS})
+target_link_libraries(extdos_core PUBLIC ${CMAKE_DL_LIBS})
+
+if(cli_sources)
+  add_executable(extdos ${cli_sources})
+  target_compile_options(extdos PRIVATE ${STRICT_CHECKS})
+  # Every shared library costs start-up time, so the small one is linked in.
+  find_library(INIH_LIBRARY NAMES libinih.a inih REQUIRED)
+  target_link_libraries(extdos PRIVATE extdos_core ${INIH_LIBRARY})
+  install(TARGETS extdos)
+endif()
+
+if(EXTDOS_TESTS)
+  include(cmake/Guest.cmake)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
