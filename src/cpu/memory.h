@@ -51,7 +51,8 @@ typedef struct {
     uint8_t *page_kinds;
     uint32_t ram_size;
     bool a20_enabled;
-    bool enforced; /* The host's MMU mirrors the page kinds. */
+    bool enforced;       /* The host's MMU mirrors the page kinds. */
+    uint32_t marked_end; /* No page from here on was ever given a kind. */
     MemoryWatcher watcher;
     MemoryDevice devices[MEMORY_MAX_DEVICES];
 } Memory;
@@ -91,7 +92,8 @@ uint8_t *memory_writable_span(Memory *memory, uint32_t address, size_t length);
 void memory_enforce(Memory *memory, MemoryWatcher watcher);
 /* False if the host has no mappings left to protect the page with. */
 bool memory_watch(Memory *memory, uint32_t page);
-void memory_unwatch(Memory *memory, uint32_t page);
+/* Tells the watcher that a range is about to change. */
+void memory_end_watches(Memory *memory, uint32_t start, uint32_t length);
 /* Whether a host address lies in the 4 GiB or its guards. */
 bool memory_reserves(const Memory *memory, const void *host_address);
 

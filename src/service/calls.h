@@ -82,7 +82,7 @@ const CallInfo *call_row(const CallTable *table, size_t index);
 typedef struct {
     const CallTable *table;
     const CallInfo *info;
-    uint64_t serial; /* 0 when nobody is watching. */
+    bool is_watched;
     int64_t started;
     Registers arguments;
 } Call;

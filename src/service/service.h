@@ -88,6 +88,8 @@ void services_call_handler(Services *services, FarPointer target, Registers *reg
 void services_call_far(Services *services, FarPointer target, Registers *regs);
 /* Sleeps, with interrupts enabled, until an interrupt or host input arrives. */
 void services_wait(Services *services);
+/* For a handler that may loop for ever: now and then, lets the machine see to its time-out. */
+void services_breathe(Services *services);
 /* The program asked for something and there was nothing. Many of these in a row earn it a nap. */
 void services_note_idle_poll(Services *services);
 /* The program did real work, such as output. */
@@ -153,6 +155,20 @@ void services_notice(Services *services, const char *format, ...) PRINTF_LIKE(2,
 void services_dispatch(Services *services, CpuStop stop);
 /* Whether the program has done nothing but poll for a while. Asking starts the count again. */
 bool services_take_idleness(Services *services);
+
+/* Traces the services in a comma-separated list, or all of them if it is empty. */
+void services_start_tracing(Services *services, const char *names);
+
+typedef struct {
+    const CallTable *table;
+    const CallInfo *info;
+    uint64_t count;
+    Nanoseconds time;
+} CallCount;
+
+void services_start_census(Services *services);
+/* The calls made so far, those that took the most time first. */
+size_t services_census(Services *services, CallCount *counts, size_t capacity);
 
 static inline uint32_t real_address(uint16_t segment, uint16_t offset)
 {
