@@ -1,0 +1,84 @@
+/* The PC around the processor: its chips and its BIOS. */
+#ifndef EXTDOS_PC_PC_H
+#define EXTDOS_PC_PC_H
+
+#include "host/console.h"
+#include "service/service.h"
+
+typedef struct Pc Pc;
+
+/* The first megabyte, in paragraphs. */
+enum {
+    PC_CONVENTIONAL_END = 0xA000,
+    PC_VIDEO_ROM_SEGMENT = 0xC000,
+    PC_UMB_SEGMENT = 0xC800,
+    PC_UMB_END = 0xE000,
+    PC_EMS_FRAME_SEGMENT = 0xE000,
+};
+
+/* Installs the CpuBus and the BIOS. A20 is left as it is. */
+Pc *pc_create(Services *services, Console *console, Error *error);
+void pc_destroy(Pc *pc);
+
+/* ---- For the machine's loop ---- */
+
+/*
+ * Raises the interrupts that are due, feeds keys and flushes old output. Returns when it must
+ * next be called, in clock_elapsed time. A device that moves that time ends the CPU's run.
+ */
+Nanoseconds pc_update(Pc *pc);
+/* After CPU_STOP_SHUTDOWN: resets the CPU and resumes as the CMOS shutdown code says, if any. */
+bool pc_resume_after_shutdown(Pc *pc);
+
+/* ---- Devices ---- */
+
+/* Wider accesses arrive a byte at a time. Either function may be NULL. */
+typedef struct {
+    uint16_t first;
+    uint16_t count;
+    uint8_t (*read)(void *owner, uint16_t port);
+    void (*write)(void *owner, uint16_t port, uint8_t value);
+    void *owner;
+} PortRange;
+
+/* A later claim hides an earlier one. False if there are too many. */
+bool pc_claim_ports(Pc *pc, PortRange range);
+void pc_raise_irq(Pc *pc, unsigned irq);
+/* The vector that the interrupt controllers now give an IRQ. */
+uint8_t pc_irq_vector(const Pc *pc, unsigned irq);
+
+/* ---- The console, for DOS's CON ---- */
+
+/* Shows text as the BIOS teletype does, and sends it to a stream. Returns as console_write. */
+int pc_console_write(Pc *pc, Stream stream, const void *bytes, size_t length);
+/* The cursor's column, for expanding tabs. */
+unsigned pc_console_column(Pc *pc);
+
+/* Is offered all text written through Int 10h. False lets it go to the stdout stream. */
+typedef bool TeletypeCapture(void *owner, const uint8_t *bytes, size_t length);
+void pc_capture_teletype(Pc *pc, TeletypeCapture *capture, void *owner);
+
+/*
+ * The keyboard as Int 16h sees it, piped stdin included: the scan code is the high byte, and the
+ * character the low one. None of these waits; call services_wait on INPUT_NOT_YET.
+ */
+InputState pc_peek_key(Pc *pc, uint16_t *key);
+InputState pc_take_key(Pc *pc, uint16_t *key);
+/* Looks only at keys already typed, and so leaves stdin alone: for DOS's Ctrl-C checks. */
+bool pc_peek_typed_key(Pc *pc, uint16_t *key);
+/* Drops type-ahead. Piped input is not type-ahead. */
+void pc_flush_keys(Pc *pc);
+/* Ends the run, saying that the program waits for a key that can never come. */
+void pc_fail_for_lack_of_input(Pc *pc);
+
+/* ---- Time ---- */
+
+/* After clock_set_local: makes the BIOS's count of ticks since midnight agree. */
+void pc_clock_changed(Pc *pc);
+
+/* The BIOS's tables of calls, ending in NULL, for the docs and for pointer translation. */
+const CallTable *const *pc_call_tables(void);
+/* The table that serves a vector, or NULL. */
+const CallTable *pc_calls_of_vector(uint8_t vector);
+
+#endif
