@@ -1,0 +1,246 @@
+/* The console's life, its output, and the terminal's mode. */
+#include "host/console_state.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define LONGEST_OUTPUT_DELAY (20 * MILLISECOND)
+
+Console *console_create(ConsoleOptions options, Error *error)
+{
+    Console *console = malloc(sizeof *console + CONSOLE_OUTPUT_BYTES + CONSOLE_INPUT_BYTES);
+    if (!console) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    *console = (Console){.codepage = options.codepage, .convert_text = options.convert_text};
+    console->output_bytes = console->storage;
+    console->input_bytes = console->storage + CONSOLE_OUTPUT_BYTES;
+    for (Stream stream = 0; stream < STREAM_COUNT; stream++)
+        console->streams[stream].descriptor = options.descriptors[stream];
+    return console;
+}
+
+static FileKind kind_of(Console *console, Stream stream)
+{
+    StreamState *state = &console->streams[stream];
+    if (state->kind != FILE_UNEXAMINED)
+        return state->kind;
+    struct stat status;
+    bool is_open = fstat(state->descriptor, &status) == 0;
+    if (is_open && S_ISREG(status.st_mode))
+        state->kind = FILE_REGULAR;
+    else if (is_open && S_ISCHR(status.st_mode) && isatty(state->descriptor))
+        state->kind = FILE_TERMINAL;
+    else
+        state->kind = FILE_OTHER;
+    return state->kind;
+}
+
+bool console_is_terminal(Console *console, Stream stream)
+{
+    return kind_of(console, stream) == FILE_TERMINAL;
+}
+
+bool console_is_seekable(Console *console, Stream stream)
+{
+    return !console->convert_text && kind_of(console, stream) == FILE_REGULAR;
+}
+
+int64_t console_seek(Console *console, Stream stream, int64_t offset, int whence)
+{
+    if (!console_is_seekable(console, stream))
+        return -1;
+    if (stream != STREAM_INPUT)
+        console_flush(console);
+    else if (whence == SEEK_CUR)
+        offset -= (int64_t)(console->input.end - console->input.start);
+    int64_t position = lseek(console->streams[stream].descriptor, offset, whence);
+    if (stream == STREAM_INPUT && position >= 0)
+        console->input = (InputBuffer){0};
+    return position;
+}
+
+/* ---- Output ---- */
+
+static int write_all(int descriptor, const uint8_t *bytes, size_t length)
+{
+    while (length > 0) {
+        ssize_t written = write(descriptor, bytes, length);
+        if (written >= 0) {
+            bytes += written;
+            length -= (size_t)written;
+        } else if (errno == EAGAIN) {
+            poll(&(struct pollfd){.fd = descriptor, .events = POLLOUT}, 1, -1);
+        } else if (errno != EINTR) {
+            return errno;
+        }
+    }
+    return 0;
+}
+
+static int send_to(Console *console, Stream stream, const uint8_t *bytes, size_t length)
+{
+    StreamState *state = &console->streams[stream];
+    if (!state->write_error)
+        state->write_error = write_all(state->descriptor, bytes, length);
+    return state->write_error;
+}
+
+int console_flush(Console *console)
+{
+    size_t length = console->pending_length;
+    console->pending_length = 0;
+    return send_to(console, console->pending_stream, console->output_bytes, length);
+}
+
+Nanoseconds console_flush_if_due(Console *console)
+{
+    if (console->pending_length == 0)
+        return NEVER;
+    Nanoseconds left = console->pending_since + LONGEST_OUTPUT_DELAY - host_monotonic_time();
+    if (left > 0)
+        return left;
+    console_flush(console);
+    return NEVER;
+}
+
+static void append(Console *console, Stream stream, const uint8_t *bytes, size_t length)
+{
+    if (stream != console->pending_stream ||
+        length > CONSOLE_OUTPUT_BYTES - console->pending_length)
+        console_flush(console);
+    console->pending_stream = stream;
+    if (length >= CONSOLE_OUTPUT_BYTES) {
+        send_to(console, stream, bytes, length);
+        return;
+    }
+    if (console->pending_length == 0)
+        console->pending_since = host_monotonic_time();
+    memcpy(console->output_bytes + console->pending_length, bytes, length);
+    console->pending_length += length;
+}
+
+static void append_character(Console *console, Stream stream, uint32_t character)
+{
+    uint8_t utf8[UTF8_MAX_BYTES];
+    append(console, stream, utf8, utf8_encode(character, utf8));
+}
+
+static void append_for_terminal(Console *console, Stream stream, uint8_t byte)
+{
+    bool is_layout = byte == '\r' || byte == '\n' || byte == '\b' || byte == '\t' || byte == '\a';
+    append_character(console, stream, is_layout ? byte : codepage_glyph(console->codepage, byte));
+}
+
+static void release_held_return(Console *console, Stream stream)
+{
+    if (console->streams[stream].holds_return)
+        append_character(console, stream, '\r');
+    console->streams[stream].holds_return = false;
+}
+
+static void append_as_text(Console *console, Stream stream, uint8_t byte)
+{
+    if (byte != '\n')
+        release_held_return(console, stream);
+    console->streams[stream].holds_return = byte == '\r';
+    if (byte != '\r')
+        append_character(console, stream, codepage_to_unicode(console->codepage, byte));
+}
+
+int console_write(Console *console, Stream stream, const void *bytes, size_t length)
+{
+    const uint8_t *text = bytes;
+    if (console_is_terminal(console, stream)) {
+        for (size_t i = 0; i < length; i++)
+            append_for_terminal(console, stream, text[i]);
+    } else if (console->convert_text) {
+        for (size_t i = 0; i < length; i++)
+            append_as_text(console, stream, text[i]);
+    } else if (length > 0) {
+        append(console, stream, text, length);
+    }
+    return console->streams[stream].write_error;
+}
+
+int console_write_error(const Console *console, Stream stream)
+{
+    return console->streams[stream].write_error;
+}
+
+void console_say(Console *console, const char *text, size_t length)
+{
+    console_flush(console);
+    write_all(console->streams[STREAM_ERROR].descriptor, (const uint8_t *)text, length);
+}
+
+/* ---- The terminal's mode ---- */
+
+static bool is_in_background(int terminal)
+{
+    pid_t foreground = tcgetpgrp(terminal);
+    return foreground > 0 && foreground != getpgrp();
+}
+
+bool console_enter_raw_mode(Console *console)
+{
+    int terminal = console->streams[STREAM_INPUT].descriptor;
+    if (console->is_raw)
+        return true;
+    if (is_in_background(terminal) || tcgetattr(terminal, &console->original_mode) != 0)
+        return false;
+
+    /* Ctrl-C and Ctrl-Z are DOS's keys. Ctrl-\ still quits. */
+    struct termios *mode = &console->raw_mode;
+    *mode = console->original_mode;
+    mode->c_iflag &= ~(tcflag_t)(ICRNL | INLCR | IGNCR | IXON | ISTRIP);
+    mode->c_lflag &= ~(tcflag_t)(ICANON | ECHO | IEXTEN);
+    mode->c_cc[VINTR] = _POSIX_VDISABLE;
+    mode->c_cc[VSUSP] = _POSIX_VDISABLE;
+    mode->c_cc[VMIN] = 1;
+    mode->c_cc[VTIME] = 0;
+    console->is_raw = true;
+    console_resume_terminal(console);
+    return true;
+}
+
+bool console_is_raw(const Console *console)
+{
+    return console->is_raw;
+}
+
+void console_resume_terminal(Console *console)
+{
+    int terminal = console->streams[STREAM_INPUT].descriptor;
+    /* Under make -j another run may have made it raw. Restoring that state would leave it so. */
+    bool was_raw = !(console->original_mode.c_lflag & (ICANON | ECHO)) &&
+                   console->original_mode.c_cc[VINTR] == _POSIX_VDISABLE;
+    if (!console->is_raw || was_raw || is_in_background(terminal))
+        return;
+    console->changed_terminal = true;
+    tcsetattr(terminal, TCSANOW, &console->raw_mode);
+}
+
+void console_restore_terminal(Console *console)
+{
+    if (console->changed_terminal)
+        tcsetattr(console->streams[STREAM_INPUT].descriptor, TCSANOW, &console->original_mode);
+    console->changed_terminal = false;
+}
+
+void console_destroy(Console *console)
+{
+    if (!console)
+        return;
+    release_held_return(console, STREAM_OUTPUT);
+    release_held_return(console, STREAM_ERROR);
+    console_flush(console);
+    console_restore_terminal(console);
+    if (console->input.end > console->input.start)
+        console_seek(console, STREAM_INPUT, 0, SEEK_CUR);
+    free(console);
+}

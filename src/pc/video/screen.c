@@ -1,0 +1,141 @@
+/* The text screen: cells, cursors, scrolling and the teletype. */
+#include "pc/state.h"
+
+enum {
+    MONO_TEXT = 0xB0000,
+    COLOUR_TEXT = 0xB8000,
+    TEXT_BYTES = 0x8000,
+    CELL_BYTES = 2,
+    MOST_COLUMNS = 255,
+};
+
+Screen screen_of_page(Pc *pc, uint8_t page)
+{
+    Memory *memory = pc->memory;
+    bool is_mono = memory_read16(memory, BDA_CRTC_PORT) == CRTC_MONO_PORT;
+    unsigned columns = memory_read16(memory, BDA_COLUMNS);
+    page %= VIDEO_PAGES;
+    uint32_t offset = page * (uint32_t)memory_read16(memory, BDA_PAGE_BYTES) % TEXT_BYTES;
+    return (Screen){
+        .page = page,
+        .address = (is_mono ? MONO_TEXT : COLOUR_TEXT) + offset,
+        .columns = MIN(MAX(columns, 1), MOST_COLUMNS),
+        .rows = memory_read8(memory, BDA_LAST_ROW) + 1U,
+    };
+}
+
+Screen screen_active(Pc *pc)
+{
+    return screen_of_page(pc, memory_read8(pc->memory, BDA_ACTIVE_PAGE));
+}
+
+uint32_t screen_cell_address(const Screen *screen, Position position)
+{
+    return screen->address + (position.row * screen->columns + position.column) * CELL_BYTES;
+}
+
+Position screen_cursor(Pc *pc, const Screen *screen)
+{
+    uint16_t cursor = memory_read16(pc->memory, BDA_CURSORS + screen->page * 2U);
+    return (Position){.column = (uint8_t)cursor, .row = (uint8_t)(cursor >> 8)};
+}
+
+void screen_set_cursor(Pc *pc, const Screen *screen, Position position)
+{
+    memory_write16(pc->memory, BDA_CURSORS + screen->page * 2U,
+                   (uint16_t)(position.row << 8 | position.column));
+    if (screen->page != memory_read8(pc->memory, BDA_ACTIVE_PAGE))
+        return;
+    uint16_t cell = (uint16_t)(screen_cell_address(screen, position) % TEXT_BYTES / CELL_BYTES);
+    store16(&pc->video.crtc.values[CRTC_CURSOR_ADDRESS], __builtin_bswap16(cell));
+}
+
+unsigned pc_console_column(Pc *pc)
+{
+    Screen screen = screen_active(pc);
+    return screen_cursor(pc, &screen).column;
+}
+
+void screen_fill(Pc *pc, uint32_t address, size_t cells, uint8_t character, int attribute)
+{
+    uint32_t end = (uint32_t)MIN(address + cells * CELL_BYTES, COLOUR_TEXT + TEXT_BYTES);
+    for (; address < end; address += CELL_BYTES) {
+        if (attribute == KEEP_ATTRIBUTE)
+            memory_write8(pc->memory, address, character);
+        else
+            memory_write16(pc->memory, address, (uint16_t)(attribute << 8 | character));
+    }
+}
+
+void screen_scroll(Pc *pc, const Screen *screen, Position top_left, Position bottom_right,
+                   int lines, uint8_t attribute)
+{
+    int width = MIN(bottom_right.column + 1, (int)screen->columns) - top_left.column;
+    int height = MIN(bottom_right.row + 1, (int)screen->rows) - top_left.row;
+    if (width <= 0 || height <= 0)
+        return;
+    int distance = lines == 0 ? height : MIN(MAX(lines, -lines), height);
+    int pitch = (int)screen->columns * CELL_BYTES;
+    uint32_t row = screen_cell_address(screen, top_left);
+    int kept = height - distance;
+
+    if (lines > 0 && width == (int)screen->columns) {
+        memory_move(pc->memory, row, row + distance * pitch, (size_t)kept * pitch);
+        screen_fill(pc, row + kept * pitch, (size_t)distance * width, ' ', attribute);
+        return;
+    }
+    if (lines < 0) {
+        row += (height - 1) * pitch;
+        pitch = -pitch;
+    }
+    for (int i = 0; i < height; i++, row += pitch) {
+        if (i < kept)
+            memory_move(pc->memory, row, row + distance * pitch, (size_t)width * CELL_BYTES);
+        else
+            screen_fill(pc, row, width, ' ', attribute);
+    }
+}
+
+static Position next_line(Pc *pc, const Screen *screen, Position at)
+{
+    if (at.row + 1U < screen->rows) {
+        at.row++;
+        return at;
+    }
+    at.row = (uint8_t)(screen->rows - 1);
+    uint8_t attribute = memory_read8(pc->memory, screen_cell_address(screen, at) + 1);
+    screen_scroll(pc, screen, (Position){0}, (Position){UINT8_MAX, UINT8_MAX}, 1, attribute);
+    return at;
+}
+
+Position screen_type(Pc *pc, const Screen *screen, Position at, uint8_t character, int attribute)
+{
+    switch (character) {
+    case '\a':
+        return at;
+    case '\b':
+        if (at.column > 0)
+            at.column--;
+        return at;
+    case '\r':
+        at.column = 0;
+        return at;
+    case '\n':
+        return next_line(pc, screen, at);
+    default:
+        screen_fill(pc, screen_cell_address(screen, at), 1, character, attribute);
+        if (++at.column < screen->columns)
+            return at;
+        at.column = 0;
+        return next_line(pc, screen, at);
+    }
+}
+
+void video_teletype(Pc *pc, const uint8_t *bytes, size_t length)
+{
+    Screen screen = screen_active(pc);
+    Position at = screen_cursor(pc, &screen);
+    for (size_t i = 0; i < length; i++)
+        at = screen_type(pc, &screen, at, bytes[i], KEEP_ATTRIBUTE);
+    screen_set_cursor(pc, &screen, at);
+}
