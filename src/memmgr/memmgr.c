@@ -1,0 +1,48 @@
+/* Assembles the memory manager. */
+#include "memmgr/state.h"
+
+#include <stdlib.h>
+
+MemoryManager *memmgr_create(Services *services, Dos *dos, MemoryOptions options, Error *error)
+{
+    MemoryManager *manager = calloc(1, sizeof *manager);
+    if (!manager || !pool_create(&manager->pool, services->memory)) {
+        free(manager);
+        error_out_of_memory(error);
+        return NULL;
+    }
+    options.xms_handles =
+        options.xms_handles ? MIN(options.xms_handles, XMS_MAX_HANDLES) : XMS_DEFAULT_HANDLES;
+    manager->services = services;
+    manager->memory = services->memory;
+    manager->dos = dos;
+    manager->options = options;
+
+    bios_memory_install(manager);
+    if (options.offers_xms && !xms_install(manager)) {
+        error_set(error, EXIT_FAILED, "DOS has no room for the XMS driver");
+        memmgr_destroy(manager);
+        return NULL;
+    }
+    return manager;
+}
+
+void memmgr_destroy(MemoryManager *manager)
+{
+    if (!manager)
+        return;
+    free(manager->xms.blocks);
+    pool_destroy(&manager->pool);
+    free(manager);
+}
+
+Pool *memmgr_pool(MemoryManager *manager)
+{
+    return &manager->pool;
+}
+
+const CallTable *const *memmgr_call_tables(void)
+{
+    static const CallTable *const tables[] = {&bios_memory_calls, &xms_calls, NULL};
+    return tables;
+}

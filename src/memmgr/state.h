@@ -1,0 +1,48 @@
+/* The memory manager's private state. */
+#ifndef EXTDOS_MEMMGR_STATE_H
+#define EXTDOS_MEMMGR_STATE_H
+
+#include "memmgr/memmgr.h"
+
+struct Pool {
+    Memory *memory;
+    uint32_t total_pages;
+    PageRun *holes; /* The free runs, in rising order. None touches another. */
+    size_t hole_count;
+    size_t hole_capacity;
+};
+
+typedef struct {
+    bool is_used;
+    uint8_t locks;
+    uint32_t kib;
+    PageRun run;
+} XmsBlock;
+
+typedef struct {
+    FarPointer entry;
+    bool hma_is_taken;
+    bool a20_is_globally_on;
+    unsigned a20_requests;
+    XmsBlock *blocks; /* Made on first use. A handle is an index + 1. */
+} Xms;
+
+struct MemoryManager {
+    Services *services;
+    Memory *memory;
+    Dos *dos;
+    MemoryOptions options;
+    Pool pool;
+    Xms xms;
+};
+
+bool pool_create(Pool *pool, Memory *memory);
+void pool_destroy(Pool *pool);
+
+void bios_memory_install(MemoryManager *manager);
+bool xms_install(MemoryManager *manager);
+
+extern const CallTable bios_memory_calls;
+extern const CallTable xms_calls;
+
+#endif
