@@ -33,7 +33,7 @@ typedef struct {
 
     uint8_t modrm;
     uint8_t reg; /* ModRM's middle field. */
-    uint8_t rm;  /* ModRM's low field: a register unless `has_memory`. */
+    uint8_t rm;  /* ModRM's low field: a register unless `has_memory`. Or the opcode's. */
 
     /* The memory operand, of ModRM or of A0 to A3: base + (index << scale) + displacement. */
     bool has_memory;
@@ -47,6 +47,10 @@ typedef struct {
     /* Sign-extended to 32 bits where the instruction does so: branches, 6A, 6B and 83. */
     uint32_t immediate;
     uint16_t second_immediate; /* A far pointer's selector, or ENTER's level. */
+
+    uint8_t operation;     /* An Operation of opcodes.h. */
+    uint8_t size;          /* 1 for byte opcodes, else `operand_size`. */
+    uint32_t address_mask; /* All ones, as wide as `address_size`. */
 } Instruction;
 
 typedef enum {
@@ -56,6 +60,7 @@ typedef enum {
     DECODE_TOO_LONG,
 } DecodeResult;
 
+/* The host's trap instruction is DECODE_INVALID, as it is on hardware. */
 DecodeResult decode(const uint8_t *bytes, size_t available, CpuModel model, bool code32,
                     Instruction *instruction);
 
