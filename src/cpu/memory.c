@@ -50,9 +50,9 @@ void memory_destroy(Memory *memory)
     free(memory);
 }
 
-bool memory_reserves(const Memory *memory, const void *host_address)
+bool memory_reserves(const Memory *memory, uintptr_t host_address)
 {
-    return (uintptr_t)host_address - (uintptr_t)(memory->bytes - GUARD_BELOW) < RESERVATION;
+    return host_address - (uintptr_t)(memory->bytes - GUARD_BELOW) < RESERVATION;
 }
 
 static PagesAccess host_access(const Memory *memory, uint32_t page)

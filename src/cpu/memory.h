@@ -95,7 +95,7 @@ bool memory_watch(Memory *memory, uint32_t page);
 /* Tells the watcher that a range is about to change. */
 void memory_end_watches(Memory *memory, uint32_t start, uint32_t length);
 /* Whether a host address lies in the 4 GiB or its guards. */
-bool memory_reserves(const Memory *memory, const void *host_address);
+bool memory_reserves(const Memory *memory, uintptr_t host_address);
 
 static inline PageKind memory_kind(const Memory *memory, uint32_t address)
 {

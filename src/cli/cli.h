@@ -1,0 +1,31 @@
+/* The extdos command. */
+#ifndef EXTDOS_CLI_CLI_H
+#define EXTDOS_CLI_CLI_H
+
+#include "machine/machine.h"
+
+/* A subcommand. `arguments` ends in NULL, and starts after its name. Returns the exit status. */
+typedef int Command(Extdos *machine, char **arguments);
+
+Command command_run;
+Command command_shell;
+
+/* Prints "extdos: " and a line on stderr, and returns `status`. */
+int complain(int status, const char *format, ...) PRINTF_LIKE(2, 3);
+/* Complains of the machine's last error, and returns its status. */
+int complain_of(const Extdos *machine);
+/* The status of a command whose work was to print: a failure if stdout could not be written. */
+int finish_printing(void);
+void print_help(void);
+
+/*
+ * Gives the machine the options at the front of `*arguments`, and moves past them. It stops at
+ * those in `own`, a list that ends in NULL. False means that the command is over, with `*status`.
+ */
+bool take_options(Extdos *machine, char ***arguments, const char *const *own, int *status);
+bool read_configuration(Extdos *machine, const char *path);
+
+/* Runs a started machine to its end. Signals end the run in good order. */
+int run_with_signals(Extdos *machine);
+
+#endif

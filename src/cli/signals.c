@@ -1,0 +1,69 @@
+/* Signals end a run in good order: output flushed, the terminal restored, nothing left behind. */
+#include "cli/cli.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <unistd.h>
+
+enum {
+    EXIT_BY_SIGNAL = 128,
+    /* How long a stopped run may stay blocked, as on a full pipe, before it is cut short. */
+    GRACE_SECONDS = 2,
+};
+
+/* A signal handler has no other way to find the machine. */
+static Extdos *signalled_machine;
+
+static void on_end(int signal)
+{
+    extdos_stop(signalled_machine, EXIT_BY_SIGNAL + signal);
+    alarm(GRACE_SECONDS);
+}
+
+static void on_overdue(int signal)
+{
+    (void)signal;
+    int status = atomic_load(&signalled_machine->stop_status);
+    console_restore_terminal(signalled_machine->console);
+    _exit(status ? status : EXIT_TIMED_OUT);
+}
+
+static void on_suspend(int signal)
+{
+    (void)signal;
+    int saved_errno = errno;
+    console_restore_terminal(signalled_machine->console);
+    raise(SIGSTOP);
+    console_resume_terminal(signalled_machine->console);
+    errno = saved_errno;
+}
+
+/* A signal that our parent has us ignore, as nohup does, stays ignored. */
+static void handle(int signal, void (*handler)(int))
+{
+    struct sigaction previous;
+    sigaction(signal, &(struct sigaction){.sa_handler = handler}, &previous);
+    if (previous.sa_handler == SIG_IGN)
+        sigaction(signal, &previous, NULL);
+}
+
+int run_with_signals(Extdos *machine)
+{
+    signalled_machine = machine;
+    handle(SIGINT, on_end);
+    handle(SIGTERM, on_end);
+    handle(SIGHUP, on_end);
+    handle(SIGTSTP, on_suspend);
+    handle(SIGALRM, on_overdue);
+    /* These two then arrive as errors from write. */
+    handle(SIGPIPE, SIG_IGN);
+    handle(SIGXFSZ, SIG_IGN);
+    if (machine->settings.timeout)
+        alarm((unsigned)(machine->settings.timeout / SECOND) + GRACE_SECONDS + 1);
+    int status = extdos_run(machine);
+
+    sigset_t all;
+    sigfillset(&all);
+    sigprocmask(SIG_BLOCK, &all, NULL);
+    return status;
+}

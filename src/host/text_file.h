@@ -1,0 +1,16 @@
+/* Reading a whole host file. */
+#ifndef EXTDOS_HOST_TEXT_FILE_H
+#define EXTDOS_HOST_TEXT_FILE_H
+
+#include "base/base.h"
+
+/* The file's bytes and a NUL, to be freed. A file of more than `most` bytes is refused. */
+uint8_t *whole_file_read(const char *path, size_t most, size_t *length, Error *error);
+
+/*
+ * A text file as people save them (LF, CRLF or CR; a byte-order mark; UTF-16; a final Ctrl-Z),
+ * as one string with LF line ends, to be freed. UTF-16 becomes UTF-8.
+ */
+char *text_file_read(const char *path, size_t most, Error *error);
+
+#endif

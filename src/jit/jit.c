@@ -1,0 +1,151 @@
+/* The engine's loop: run translated code where there is some, and interpret until there is. */
+#include "jit/state.h"
+
+#include <sys/platform/x86.h>
+
+enum {
+    POPULATE_BYTES = 2 * MAX_BLOCK_CODE_BYTES,
+    SMALLEST_CACHE_BYTES = 2 * POPULATE_BYTES,
+};
+
+bool jit_runs_on_this_host(void)
+{
+    return CPU_FEATURE_ACTIVE(BMI2) && CPU_FEATURE_ACTIVE(LAHF64_SAHF64);
+}
+
+static bool activate(Jit *jit)
+{
+    if (jit->is_unavailable || !code_pages_create(&jit->pages, jit->options.cache_bytes)) {
+        jit->is_unavailable = true;
+        return false;
+    }
+    jit->is_active = true;
+    jit->code.start = jit->pages.writable;
+    jit->runtime->memory = jit->cpu->memory->bytes;
+    jit->runtime->arithmetic_mask = FLAGS_ARITHMETIC;
+    emit_gates(jit);
+    forget_selectors(jit);
+    catch_host_faults();
+    memory_enforce(jit->cpu->memory, (MemoryWatcher){note_page_changing, jit});
+    return true;
+}
+
+static void populate_code_ahead(Jit *jit)
+{
+    if (jit->code.size + MAX_BLOCK_CODE_BYTES / 8 < jit->populated)
+        return;
+    size_t length = MIN(MAX(jit->populated / 4 & ~PAGE_OFFSET_MASK, 4 * PAGE_BYTES), POPULATE_BYTES);
+    code_pages_populate(&jit->pages, jit->populated, MIN(length, jit->pages.size - jit->populated));
+    jit->populated = (uint32_t)MIN(jit->populated + length, jit->pages.size);
+}
+
+static Block *translate_if_hot(Jit *jit, Position position)
+{
+    uint8_t *heat = &jit->heat[hash_bits(position.target + position.space->tag, HEAT_BITS)];
+    if (*heat < jit->options.threshold) {
+        ++*heat;
+        return NULL;
+    }
+    *heat = 0;
+    if (!jit->is_active && !activate(jit))
+        return NULL;
+    if (!has_room_for_block(jit)) {
+        flush_blocks(jit);
+        return NULL;
+    }
+    Nanoseconds started = host_monotonic_time();
+    populate_code_ahead(jit);
+    Block *block = translate_block(jit, position);
+    jit->statistics.translation_time += host_monotonic_time() - started;
+    return block;
+}
+
+static Block *block_to_run(Jit *jit)
+{
+    Link *link = jit->taken_link;
+    bool lookup_missed = jit->lookup_missed;
+    jit->taken_link = NULL;
+    jit->lookup_missed = false;
+
+    Position position;
+    if (!find_position(jit, &position)) {
+        flush_blocks(jit);
+        return NULL;
+    }
+    unsigned mode = position.space->mode;
+    if (eip_of_target(mode, position.target) != jit->cpu->regs.eip)
+        return NULL;
+    synchronise_paging(jit, mode);
+    Block *block = jit->is_active ? find_block(jit, position) : NULL;
+    if (!block)
+        block = translate_if_hot(jit, position);
+    if (!block)
+        return NULL;
+
+    if (link && link->target == position.target && position.space == jit->running_space)
+        join_link(jit, link, block);
+    if (lookup_missed)
+        publish_block(jit, block);
+    if (mode & MODE_SELECTORS)
+        synchronise_selectors(jit);
+    return block;
+}
+
+static void run(void *owner)
+{
+    Jit *jit = owner;
+    Cpu *cpu = jit->cpu;
+    while (cpu->stop == CPU_RUNNING && cpu->budget > 0) {
+        if (must_interpret(cpu)) {
+            jit->taken_link = NULL;
+            take_fpu_from_host(jit);
+            cpu_step(cpu);
+            continue;
+        }
+        const Block *block = block_to_run(jit);
+        if (block) {
+            run_block(jit, block);
+        } else {
+            jit->statistics.cold_runs++;
+            take_fpu_from_host(jit);
+            cpu_step_to_jump(cpu);
+        }
+    }
+    jit->taken_link = NULL;
+    take_fpu_from_host(jit);
+}
+
+static void note_paging_changed(void *owner)
+{
+    Jit *jit = owner;
+    jit->paging_epoch++;
+}
+
+Jit *jit_create(Cpu *cpu, JitOptions options, Error *error)
+{
+    Jit *jit = pages_reserve(sizeof *jit, PAGES_WRITABLE);
+    if (!jit) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    jit->cpu = cpu;
+    jit->runtime = cpu_engine_area(cpu);
+    jit->options.threshold = MIN(options.threshold, UINT8_MAX);
+    jit->options.cache_bytes = MAX(options.cache_bytes, SMALLEST_CACHE_BYTES);
+    cpu->engine = (CpuEngine){.run = run, .paging_changed = note_paging_changed, .owner = jit};
+    return jit;
+}
+
+void jit_destroy(Jit *jit)
+{
+    if (!jit)
+        return;
+    jit->cpu->engine = (CpuEngine){0};
+    code_pages_destroy(&jit->pages);
+    pages_release(jit, sizeof *jit);
+}
+
+JitStatistics jit_statistics(const Jit *jit)
+{
+    return jit->statistics;
+}

@@ -1,0 +1,52 @@
+/* A whole machine, as the command and the other clients inside extdos see it. */
+#ifndef EXTDOS_MACHINE_MACHINE_H
+#define EXTDOS_MACHINE_MACHINE_H
+
+#include "extdos.h"
+
+#include "dos/dos.h"
+#include "jit/jit.h"
+#include "machine/settings.h"
+
+#include <stdatomic.h>
+
+struct Extdos {
+    Settings settings;
+    int descriptors[STREAM_COUNT];
+    ExtdosMessageHandler *on_message;
+    void *message_owner;
+    Error error;
+
+    /* The parts, from the bottom up. They exist from the start of the run. */
+    Clock clock;
+    Codepage codepage;
+    Console *console;
+    Drives *drives;
+    Memory *memory;
+    Cpu *cpu;
+    Jit *jit;
+    Services *services;
+    Pc *pc;
+    Dos *dos;
+
+    StringList arguments;
+    Nanoseconds started; /* On the host's monotonic clock. */
+    bool is_running;
+    bool is_halted;
+    int status;
+    atomic_int stop_status; /* Not 0 once extdos_stop has been called. */
+};
+
+/* Builds the parts from the settings. */
+bool machine_assemble(Extdos *machine);
+void machine_take_apart(Extdos *machine);
+/* Every service's tables of calls, for the docs. Returns how many there are. */
+size_t machine_call_tables(const CallTable **tables, size_t capacity);
+
+void machine_say(Extdos *machine, const char *format, ...) PRINTF_LIKE(2, 3);
+/* Explains the CPU's latest exception, which nobody handled. */
+void machine_report_fault(Extdos *machine);
+void machine_report_statistics(Extdos *machine);
+bool machine_write_depfile(Extdos *machine);
+
+#endif

@@ -1,0 +1,145 @@
+/* The machine's loop: run the CPU until a device is due, serve what stopped it, and sleep. */
+#include "machine/machine.h"
+
+#include <errno.h>
+#include <signal.h>
+
+enum {
+    LEAST_BUDGET = 200,
+    MOST_BUDGET = 250000,
+    /* What a system call counts for on a repeatable clock. */
+    WORK_PER_CALL = 100,
+    EXIT_BY_SIGNAL = 128,
+};
+
+/* A sleep ends this often, in case another thread has called extdos_stop. */
+#define LONGEST_SLEEP (100 * MILLISECOND)
+/* A program that polls may be watching something that no interrupt announces. */
+#define LONGEST_NAP (10 * MILLISECOND)
+
+static int32_t budget_for(Nanoseconds span)
+{
+    return (int32_t)MAX(MIN(span / CLOCK_TIME_PER_WORK, MOST_BUDGET), LEAST_BUDGET);
+}
+
+static Nanoseconds time_limit(const Extdos *machine)
+{
+    return machine->settings.timeout ? machine->started + machine->settings.timeout : NEVER;
+}
+
+/* `span` is on the machine's clock, and `until` on the host's. */
+static void sleep_for(Extdos *machine, Nanoseconds span, Nanoseconds until)
+{
+    span = MAX(MIN(span, LONGEST_SLEEP), 0);
+    Console *console = machine->console;
+    if (machine->clock.repeatable && !console_awaits_input(console)) {
+        clock_advance(&machine->clock, span);
+        return;
+    }
+    dos_flush(machine->dos);
+    Nanoseconds left = MIN(until, time_limit(machine)) - host_monotonic_time();
+    bool has_input = console_wait(console, MAX(MIN(span, left), 0));
+    /* How long a pipe takes to fill must not show in a repeatable run. A person does. */
+    if (!has_input && console_is_raw(console))
+        clock_advance(&machine->clock, span);
+}
+
+static void serve(Extdos *machine, CpuStop stop)
+{
+    if (stop == CPU_STOP_TRAP || stop == CPU_STOP_EVENT) {
+        clock_advance(&machine->clock, WORK_PER_CALL * CLOCK_TIME_PER_WORK);
+        services_dispatch(machine->services, stop);
+    } else if (stop == CPU_STOP_HALT) {
+        machine->is_halted = true;
+    } else if (stop == CPU_STOP_SHUTDOWN && !pc_resume_after_shutdown(machine->pc)) {
+        services_die_of_fault(machine->services);
+    }
+}
+
+static void run_slice(Extdos *machine, Nanoseconds until)
+{
+    Cpu *cpu = machine->cpu;
+    Nanoseconds span = pc_update(machine->pc) - clock_elapsed(&machine->clock);
+    bool is_due = cpu->interrupt_line && (cpu->regs.eflags & FLAG_IF);
+    if (machine->is_halted && !is_due) {
+        machine->is_halted = false;
+        sleep_for(machine, span, until);
+        return;
+    }
+    machine->is_halted = false;
+    if (services_take_idleness(machine->services) && !is_due) {
+        sleep_for(machine, MIN(span, LONGEST_NAP), until);
+        return;
+    }
+    uint64_t work = cpu_work(cpu);
+    CpuStop stop = cpu_run(cpu, budget_for(span));
+    clock_advance(&machine->clock, (Nanoseconds)(cpu_work(cpu) - work) * CLOCK_TIME_PER_WORK);
+    serve(machine, stop);
+}
+
+static void check_limits(Extdos *machine, Nanoseconds now)
+{
+    int stop_status = atomic_load_explicit(&machine->stop_status, memory_order_relaxed);
+    if (stop_status)
+        services_finish(machine->services, stop_status);
+    else if (console_write_error(machine->console, STREAM_OUTPUT) == EPIPE)
+        services_finish(machine->services, EXIT_BY_SIGNAL + SIGPIPE);
+    else if (now >= time_limit(machine))
+        services_fail(machine->services, EXIT_TIMED_OUT,
+                      "the program was still running after %g s, the limit set by --timeout",
+                      (double)machine->settings.timeout / (double)SECOND);
+}
+
+/* A run that lost output must not look like a success. */
+static bool flush_output(Extdos *machine)
+{
+    bool is_whole = dos_flush(machine->dos);
+    console_flush(machine->console);
+    int failure = console_write_error(machine->console, STREAM_OUTPUT);
+    if (failure && failure != EPIPE && is_whole)
+        machine_say(machine, "cannot write to standard output: %s", strerror(failure));
+    return is_whole && !failure;
+}
+
+static void end_run(Extdos *machine, Outcome outcome)
+{
+    machine->is_running = false;
+    machine->status = outcome.status;
+    bool is_whole = flush_output(machine);
+    if (outcome.faulted)
+        machine_report_fault(machine);
+    if (machine->settings.depfile && !machine_write_depfile(machine))
+        is_whole = false;
+    if (machine->settings.reports_statistics)
+        machine_report_statistics(machine);
+    if (!is_whole && machine->status == 0)
+        machine->status = EXIT_FAILED;
+}
+
+static void run_until(Extdos *machine, Nanoseconds until)
+{
+    bool watches_time = until != NEVER || machine->settings.timeout;
+    while (machine->is_running) {
+        run_slice(machine, until);
+        Nanoseconds now = watches_time ? host_monotonic_time() : 0;
+        check_limits(machine, now);
+        Outcome outcome = services_outcome(machine->services);
+        if (outcome.finished)
+            end_run(machine, outcome);
+        else if (now >= until)
+            return;
+    }
+}
+
+bool extdos_step(Extdos *machine, int64_t microseconds)
+{
+    const int64_t a_year = 365 * 86400 * (SECOND / MICROSECOND);
+    run_until(machine, host_monotonic_time() + MAX(MIN(microseconds, a_year), 0) * MICROSECOND);
+    return machine->is_running;
+}
+
+int extdos_run(Extdos *machine)
+{
+    run_until(machine, NEVER);
+    return machine->status;
+}

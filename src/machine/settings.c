@@ -1,0 +1,108 @@
+/* The table of options. */
+#include "host/codepage.h"
+#include "machine/values.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#define FIELD(member) .field = offsetof(Settings, member)
+
+static const Option options[] = {
+    {"drive", "L=DIR[:ro]", "mount a host folder as a drive", parse_drive, FIELD(drives)},
+    {"cwd", "DOSPATH", "the directory to start in (default C:\\)", parse_string, FIELD(directory)},
+    {"env", "NAME=VALUE", "set a variable; the host's are not inherited", parse_variable,
+     FIELD(environment)},
+    {"raw-args", NULL, "don't mount and rewrite arguments that are host paths", parse_flag,
+     FIELD(has_raw_arguments)},
+    {"follow-links", NULL, "follow symbolic links that leave the drives", parse_flag,
+     FIELD(follows_links)},
+    {"crlf", "GLOB", "read matching files' LF line ends as CRLF", parse_list_item,
+     FIELD(crlf_globs)},
+    {"text", NULL, "convert line ends and UTF-8 on piped streams too", parse_flag,
+     FIELD(converts_text)},
+    {"codepage", "N", "the code page (default 437)", parse_number, FIELD(codepage)},
+    {"depfile", "FILE", "write a Make rule: files written depend on files read", parse_string,
+     FIELD(depfile)},
+    {"clock", "ISO-TIME", "start the clock there, and make the run repeat exactly", parse_clock,
+     FIELD(clock_start)},
+    {"timeout", "SECONDS", "stop the program after that long", parse_seconds, FIELD(timeout)},
+    {"memory", "SIZE", "extended memory, up to 2G (default 256M)", parse_memory_size,
+     FIELD(extended_memory)},
+    {"cpu", "286|386|486|686", "the processor (default 686)", parse_choice, FIELD(cpu_model),
+     .choices = {CPU_286, CPU_386, CPU_486, CPU_686}},
+    {"engine", "jit|interp", "translate code, or only interpret it", parse_choice, FIELD(engine),
+     .choices = {ENGINE_JIT, ENGINE_INTERPRETER}},
+    {"load", "'FILE ARGS'", "first run a resident program", parse_list_item, FIELD(residents)},
+    {"trace", "[SERVICES]", "list each system call, or those of some services", parse_string,
+     FIELD(traced_services)},
+    {"stats", NULL, "say where the time went", parse_flag, FIELD(reports_statistics)},
+};
+
+const Option *option_at(size_t index)
+{
+    return index < COUNT_OF(options) ? &options[index] : NULL;
+}
+
+const Option *option_named(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(options); i++) {
+        if (strcmp(options[i].name, name) == 0)
+            return &options[i];
+    }
+    return NULL;
+}
+
+bool option_needs_value(const Option *option)
+{
+    return option->value_name && option->value_name[0] != '[';
+}
+
+Settings settings_default(void)
+{
+    return (Settings){
+        .extended_memory = 256 * MIB,
+        .cpu_model = CPU_686,
+        .engine = ENGINE_JIT,
+        .codepage = CODEPAGE_DEFAULT,
+    };
+}
+
+bool settings_set(Settings *settings, const char *name, const char *value, Error *error)
+{
+    const Option *option = option_named(name);
+    if (!option)
+        return error_set(error, EXIT_FAILED, "there is no option --%s; see extdos --help", name);
+    if (option_needs_value(option) && (!value || !*value))
+        return error_set(error, EXIT_FAILED, "--%s needs a value: --%s %s", name, name,
+                         option->value_name);
+    return option->parse(option, value ? value : "", settings, error);
+}
+
+bool settings_take_source_date(Settings *settings, Error *error)
+{
+    const char *text = getenv("SOURCE_DATE_EPOCH");
+    if (settings->has_fixed_clock || !text || !*text)
+        return true;
+    char *end;
+    errno = 0;
+    time_t seconds = strtoll(text, &end, 10);
+    if (*end || errno)
+        return error_set(error, EXIT_FAILED,
+                         "SOURCE_DATE_EPOCH must be a count of seconds since 1970, not '%s'", text);
+    /* Builds often set it to 0 or 1, which is before DOS's calendar starts. */
+    settings->has_fixed_clock = true;
+    settings->clock_start = MIN(MAX(seconds, FIRST_DOS_TIME), LAST_DOS_TIME);
+    return true;
+}
+
+void settings_free(Settings *settings)
+{
+    for (const Option *option = options; option < options + COUNT_OF(options); option++) {
+        void *field = (char *)settings + option->field;
+        if (option->parse == parse_string)
+            free(*(char **)field);
+        else if (option->parse == parse_list_item || option->parse == parse_drive ||
+                 option->parse == parse_variable)
+            string_list_free(field);
+    }
+}
