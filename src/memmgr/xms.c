@@ -419,7 +419,7 @@ static void report(Registers *regs, XmsStatus status, Success success)
     if (status != XMS_OK || success != SETS_NEITHER)
         regs->ax = status == XMS_OK;
     if (status != XMS_OK || success == SETS_AX_AND_BL)
-        regs->bl = status;
+        regs->bl = (uint8_t)status;
 }
 
 static void serve_call(void *owner, Registers *regs)

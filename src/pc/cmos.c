@@ -141,9 +141,9 @@ void cmos_write(Pc *pc, uint8_t index, uint8_t value)
 
 static bool alarm_matches(Pc *pc)
 {
-    for (uint8_t index = CMOS_SECONDS; index <= CMOS_HOURS; index += 2) {
+    for (unsigned index = CMOS_SECONDS; index <= CMOS_HOURS; index += 2) {
         uint8_t wanted = pc->cmos.bytes[index + 1];
-        if (wanted < ALARM_ANY_VALUE && wanted != cmos_read(pc, index))
+        if (wanted < ALARM_ANY_VALUE && wanted != cmos_read(pc, (uint8_t)index))
             return false;
     }
     return true;

@@ -116,9 +116,9 @@ static Chord chord_of_character(uint8_t character)
     if (character == '\0')
         return (Chord){.scan = scan_of_2, .shift_flags = SHIFT_CTRL};
     for (Column column = COLUMN_PLAIN; column <= COLUMN_CTRL; column++) {
-        for (uint8_t scan = 0; scan < SCAN_F1; scan++) {
+        for (unsigned scan = 0; scan < SCAN_F1; scan++) {
             if ((uint8_t)words[scan][column] == character)
-                return (Chord){.scan = scan, .shift_flags = flags_of_column[column]};
+                return (Chord){.scan = (uint8_t)scan, .shift_flags = flags_of_column[column]};
         }
     }
     return (Chord){0};

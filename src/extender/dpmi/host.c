@@ -1,0 +1,286 @@
+/* How programs find the DPMI host and enter it, and what it says of itself and the processor. */
+#include "extender/dpmi/dpmi.h"
+
+enum {
+    VECTOR_DPMI = 0x31,
+    MULTIPLEX_YIELD = 0x1680,
+    MULTIPLEX_GET_MODE = 0x1686,
+    MULTIPLEX_FIND_HOST = 0x1687,
+    MULTIPLEX_GET_VENDOR_ENTRY = 0x168A,
+
+    DPMI_VERSION = 90, /* 0.90, with the major number in the high byte. */
+    HOST_IS_32_BIT = 1 << 0,
+    HOST_REFLECTS_TO_REAL_MODE = 1 << 1,
+    CAN_RESTART_EXCEPTIONS = 1 << 1,
+    CAN_ZERO_ON_DEMAND = 1 << 4,
+    CAN_WRITE_PROTECT = 1 << 5,
+    CLIENT_IS_32_BIT = 1 << 0,
+
+    VENDOR_GET_VERSION = 0x0000,
+    VENDOR_GET_LDT = 0x0100,
+    VENDOR_VERSION = 0x0100,
+
+    COPROCESSOR_IS_USED = 1 << 0,
+    COPROCESSOR_IS_EMULATED = 1 << 1,
+    COPROCESSOR_EXISTS = 1 << 2,
+    COPROCESSOR_TYPE_SHIFT = 4,
+
+    WATCHPOINTS = 4,
+    WATCH_EXECUTION = 0,
+    WATCH_ACCESS = 2,
+    DR7_CONDITION_SHIFT = 16,
+};
+
+static bool is_386(const Extender *extender)
+{
+    return extender->cpu->model != CPU_286;
+}
+
+/* The specification knows of nothing later than a 486. */
+static uint8_t processor_type(const Extender *extender)
+{
+    return (uint8_t)MIN(extender->cpu->model, CPU_486);
+}
+
+DpmiStatus dpmi_get_version(Client *client, Registers *regs)
+{
+    const Extender *extender = client->extender;
+    regs->ax = DPMI_VERSION;
+    regs->bx = is_386(extender) ? HOST_IS_32_BIT : 0;
+    regs->bx |= extender->real_flags & FLAG_VM ? 0 : HOST_REFLECTS_TO_REAL_MODE;
+    regs->cl = processor_type(extender);
+    regs->dh = pc_irq_vector(extender->pc, 0);
+    regs->dl = pc_irq_vector(extender->pc, 8);
+    return DPMI_OK;
+}
+
+DpmiStatus dpmi_get_capabilities(Client *client, Registers *regs)
+{
+    static const char version_and_name[] = "\1\0extdos";
+    DpmiStatus status = write_buffer(client, regs, version_and_name, sizeof version_and_name);
+    regs->ax = CAN_RESTART_EXCEPTIONS | CAN_ZERO_ON_DEMAND | CAN_WRITE_PROTECT;
+    regs->cx = 0;
+    regs->dx = 0;
+    return status;
+}
+
+/* ---- The "MS-DOS" extension, whose presence says that Int 21h is translated ---- */
+
+static void serve_vendor_call(void *owner)
+{
+    Extender *extender = owner;
+    Client *client = extender->client;
+    if (!client || !extender->cpu->system.supervised) {
+        services_fail(extender->services, EXIT_FAULTED,
+                      "the program called a protected-mode entry of the DPMI host from real mode");
+        return;
+    }
+    Registers regs = client_registers(client);
+    bool is_known = regs.ax == VENDOR_GET_VERSION || regs.ax == VENDOR_GET_LDT;
+    if (is_known)
+        regs.ax = regs.ax == VENDOR_GET_LDT ? SELECTOR_LDT_DATA : VENDOR_VERSION;
+    else
+        call_unknown(extender->services, dpmi_calls.service, &regs);
+    set_flag(&regs, FLAG_CF, !is_known);
+    regs.eip = (client->is_32_bit ? extender->far_return_32 : extender->far_return).offset;
+    client_resume(client, &regs);
+}
+
+DpmiStatus dpmi_get_vendor_entry(Client *client, Registers *regs)
+{
+    static const char vendor[] = "MS-DOS";
+    char name[sizeof vendor];
+    if (!client_read(client, regs->ds, client_offset(client, regs->esi), name, sizeof name) ||
+        memcmp(name, vendor, sizeof vendor) != 0)
+        return DPMI_UNSUPPORTED;
+    regs->es = SELECTOR_ROM;
+    client_set_offset(client, &regs->edi, client->extender->vendor_entry.offset);
+    return DPMI_OK;
+}
+
+/* ---- Watchpoints, in the debug registers ---- */
+
+DpmiStatus dpmi_set_watchpoint(Client *client, Registers *regs)
+{
+    uint32_t *dr = client->extender->cpu->dr;
+    uint32_t address = join_words(regs->bx, regs->cx);
+    unsigned size = regs->dh == WATCH_EXECUTION ? 1 : regs->dl;
+    if (!is_386(client->extender))
+        return DPMI_UNSUPPORTED;
+    if (regs->dh > WATCH_ACCESS || (size != 1 && size != 2 && size != 4))
+        return DPMI_INVALID_VALUE;
+    if (address % size != 0)
+        return DPMI_INVALID_ADDRESS;
+    uint16_t index = 0;
+    while (index < WATCHPOINTS && (dr[7] >> 2 * index & 3))
+        index++;
+    if (index == WATCHPOINTS)
+        return DPMI_NO_HANDLE;
+
+    uint32_t condition = (regs->dh == WATCH_ACCESS ? 3 : regs->dh) | (size - 1) << 2;
+    unsigned shift = DR7_CONDITION_SHIFT + 4U * index;
+    dr[index] = address;
+    dr[6] &= ~(1U << index);
+    dr[7] = (dr[7] & ~(0xFU << shift)) | condition << shift | 1U << 2 * index;
+    client->watchpoints |= (uint8_t)(1U << index);
+    regs->bx = index;
+    return DPMI_OK;
+}
+
+static bool owns_watchpoint(const Client *client, uint16_t index)
+{
+    return index < WATCHPOINTS && (client->watchpoints >> index & 1);
+}
+
+DpmiStatus dpmi_clear_watchpoint(Client *client, Registers *regs)
+{
+    if (!owns_watchpoint(client, regs->bx))
+        return DPMI_INVALID_HANDLE;
+    client->watchpoints &= (uint8_t) ~(1U << regs->bx);
+    client->extender->cpu->dr[7] &= ~(3U << 2 * regs->bx);
+    return DPMI_OK;
+}
+
+DpmiStatus dpmi_get_watchpoint(Client *client, Registers *regs)
+{
+    if (!owns_watchpoint(client, regs->bx))
+        return DPMI_INVALID_HANDLE;
+    regs->ax = client->extender->cpu->dr[6] >> regs->bx & 1;
+    return DPMI_OK;
+}
+
+DpmiStatus dpmi_reset_watchpoint(Client *client, Registers *regs)
+{
+    if (!owns_watchpoint(client, regs->bx))
+        return DPMI_INVALID_HANDLE;
+    client->extender->cpu->dr[6] &= ~(1U << regs->bx);
+    return DPMI_OK;
+}
+
+/* ---- The coprocessor ---- */
+
+DpmiStatus dpmi_get_coprocessor(Client *client, Registers *regs)
+{
+    regs->ax = (uint16_t)(processor_type(client->extender) << COPROCESSOR_TYPE_SHIFT |
+                          COPROCESSOR_EXISTS | client->coprocessor_flags);
+    return DPMI_OK;
+}
+
+DpmiStatus dpmi_set_coprocessor(Client *client, Registers *regs)
+{
+    Cpu *cpu = client->extender->cpu;
+    CpuSystem system = cpu->system;
+    client->coprocessor_flags = regs->bl & (COPROCESSOR_IS_USED | COPROCESSOR_IS_EMULATED);
+    system.cr0 &= ~(uint32_t)(CR0_MP | CR0_EM);
+    system.cr0 |= regs->bl & COPROCESSOR_IS_USED ? CR0_MP : 0;
+    system.cr0 |= regs->bl & COPROCESSOR_IS_EMULATED ? CR0_EM : 0;
+    cpu_set_system(cpu, &system);
+    return DPMI_OK;
+}
+
+/* ---- Entering ---- */
+
+static bool yield(Extender *extender, Registers *regs)
+{
+    services_note_idle_poll(extender->services);
+    regs->al = 0;
+    return true;
+}
+
+static bool serve_protected_multiplex(Client *client, Registers *regs)
+{
+    switch (regs->ax) {
+    case MULTIPLEX_YIELD:
+        return yield(client->extender, regs);
+    case MULTIPLEX_GET_MODE:
+        regs->ax = 0;
+        return true;
+    case MULTIPLEX_GET_VENDOR_ENTRY:
+        if (dpmi_get_vendor_entry(client, regs) == DPMI_OK)
+            regs->al = 0;
+        return true;
+    default:
+        return false;
+    }
+}
+
+static bool serve_client(Client *client, uint8_t vector, Registers *regs)
+{
+    if (vector == VECTOR_DPMI) {
+        dpmi_serve_call(client, regs);
+        return true;
+    }
+    return vector == VECTOR_MULTIPLEX && serve_protected_multiplex(client, regs);
+}
+
+static uint16_t selector_for(Client *client, uint16_t segment, uint16_t attributes)
+{
+    return selector_create(client, real_address(segment, 0), SEGMENT_BYTES - 1, attributes);
+}
+
+static bool give_first_selectors(Client *client, const Registers *real, Registers *regs)
+{
+    uint16_t data = client_data_attributes(client);
+    regs->cs = selector_for(client, real->cs, CLIENT_CODE);
+    regs->ds = selector_for(client, real->ds, data);
+    regs->ss = real->ss == real->ds ? regs->ds : selector_for(client, real->ss, data);
+    regs->es = client->psp_selector;
+    regs->fs = 0;
+    regs->gs = 0;
+    regs->esp = real->sp;
+    return regs->cs && regs->ds && regs->ss;
+}
+
+static void serve_mode_switch(void *owner)
+{
+    Extender *extender = owner;
+    if (cpu_uses_selectors(extender->cpu)) {
+        services_fail(extender->services, EXIT_FAULTED,
+                      "the program asked to enter protected mode when it was already there");
+        return;
+    }
+    Registers real = services_registers(extender->services);
+    real.eip = real_pop(extender->memory, &real);
+    real.cs = real_pop(extender->memory, &real);
+    ClientOptions options = {
+        .is_32_bit = real.ax & CLIENT_IS_32_BIT, .data_segment = real.es, .services = serve_client};
+    bool is_possible = is_386(extender) || !options.is_32_bit;
+    Client *client = is_possible ? client_start(extender, options) : NULL;
+
+    Registers regs = real;
+    if (client && give_first_selectors(client, &real, &regs)) {
+        client->coprocessor_flags = COPROCESSOR_IS_USED;
+        set_flag(&regs, FLAG_CF, false);
+        client_resume(client, &regs);
+        return;
+    }
+    if (client)
+        client_end(client);
+    real.ax = is_possible ? DPMI_NO_DESCRIPTOR : DPMI_INVALID_VALUE;
+    set_flag(&real, FLAG_CF, true);
+    services_set_registers(extender->services, &real);
+}
+
+static bool serve_real_multiplex(void *owner, Registers *regs)
+{
+    Extender *extender = owner;
+    if (regs->ax == MULTIPLEX_YIELD)
+        return yield(extender, regs);
+    if (regs->ax != MULTIPLEX_FIND_HOST)
+        return regs->ax == MULTIPLEX_GET_MODE;
+    regs->ax = 0;
+    regs->bx = is_386(extender) ? HOST_IS_32_BIT : 0;
+    regs->cl = processor_type(extender);
+    regs->dx = DPMI_VERSION;
+    regs->si = CLIENT_DATA_PARAGRAPHS;
+    regs->es = extender->dpmi_entry.segment;
+    regs->di = extender->dpmi_entry.offset;
+    return true;
+}
+
+void extender_offer_dpmi(Extender *extender)
+{
+    extender->dpmi_entry = services_add_trap(extender->services, serve_mode_switch, extender);
+    extender->vendor_entry = services_add_trap(extender->services, serve_vendor_call, extender);
+    services_on_interrupt(extender->services, VECTOR_MULTIPLEX, serve_real_multiplex, extender);
+}

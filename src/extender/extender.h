@@ -1,0 +1,19 @@
+/* Protected mode with the host as its operating system: the DPMI host and its DOS translation. */
+#ifndef EXTDOS_EXTENDER_EXTENDER_H
+#define EXTDOS_EXTENDER_EXTENDER_H
+
+#include "memmgr/memmgr.h"
+
+typedef struct Extender Extender;
+
+/* Takes no guest memory until the first program enters protected mode. */
+Extender *extender_create(Services *services, Pc *pc, Dos *dos, Pool *pool, Error *error);
+void extender_destroy(Extender *extender);
+
+/* Lets programs find the DPMI host through Int 2Fh. */
+void extender_offer_dpmi(Extender *extender);
+
+/* Its tables of calls, ending in NULL, for the docs. */
+const CallTable *const *extender_call_tables(void);
+
+#endif
