@@ -51,7 +51,8 @@ static bool mount_drive(Extdos *machine, const char *mount)
     size_t length = strlen(path);
     bool read_only = length > suffix_length && strcmp(path + length - suffix_length, suffix) == 0;
     char folder[PATH_MAX];
-    snprintf(folder, sizeof folder, "%.*s", (int)(read_only ? length - suffix_length : length), path);
+    snprintf(folder, sizeof folder, "%.*s", (int)(read_only ? length - suffix_length : length),
+             path);
     return drives_mount(machine->drives, mount[0], folder, read_only, &machine->error);
 }
 
@@ -70,7 +71,8 @@ static bool add_drives(Extdos *machine)
     for (size_t i = 0; is_fine && i < settings->drives.count; i++)
         is_fine = mount_drive(machine, settings->drives.items[i]);
     for (size_t i = 0; is_fine && i < settings->crlf_globs.count; i++)
-        is_fine = drives_add_crlf_glob(machine->drives, settings->crlf_globs.items[i], &machine->error);
+        is_fine =
+            drives_add_crlf_glob(machine->drives, settings->crlf_globs.items[i], &machine->error);
     return is_fine;
 }
 
@@ -123,13 +125,36 @@ static bool add_dos(Extdos *machine)
     DosOptions options = {.console = machine->console, .codepage = &machine->codepage};
     machine->dos =
         dos_create(machine->services, machine->pc, machine->drives, options, &machine->error);
-    return machine->dos && dos_add_upper_memory(machine->dos, PC_UMB_SEGMENT, PC_UMB_END);
+    return machine->dos != NULL;
+}
+
+static bool add_memory_manager(Extdos *machine)
+{
+    const Settings *settings = &machine->settings;
+    MemoryOptions options = {
+        .offers_xms = settings->host_level >= HOST_XMS,
+        .xms_handles = settings->xms_handles,
+        .hma_minimum_kib = settings->hma_minimum_kib,
+    };
+    machine->memory_manager =
+        memmgr_create(machine->services, machine->dos, options, &machine->error);
+    return machine->memory_manager != NULL;
+}
+
+static bool add_extender(Extdos *machine)
+{
+    machine->extender = extender_create(machine->services, machine->pc, machine->dos,
+                                        memmgr_pool(machine->memory_manager), &machine->error);
+    if (machine->extender && machine->settings.host_level >= HOST_DPMI)
+        extender_offer_dpmi(machine->extender);
+    return machine->extender != NULL;
 }
 
 bool machine_assemble(Extdos *machine)
 {
     static bool (*const steps[])(Extdos *) = {
-        add_clock, add_console, add_drives, add_processor, add_jit, add_services, add_pc, add_dos,
+        add_clock,    add_console, add_drives, add_processor,      add_jit,
+        add_services, add_pc,      add_dos,    add_memory_manager, add_extender,
     };
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
         if (!steps[i](machine))
@@ -142,6 +167,8 @@ void machine_take_apart(Extdos *machine)
 {
     if (machine->dos)
         dos_destroy(machine->dos);
+    extender_destroy(machine->extender);
+    memmgr_destroy(machine->memory_manager);
     if (machine->pc)
         pc_destroy(machine->pc);
     services_destroy(machine->services);
@@ -159,7 +186,8 @@ void machine_take_apart(Extdos *machine)
 
 size_t machine_call_tables(const CallTable **tables, size_t capacity)
 {
-    const CallTable *const *const lists[] = {dos_call_tables(), pc_call_tables()};
+    const CallTable *const *const lists[] = {dos_call_tables(), pc_call_tables(),
+                                             memmgr_call_tables(), extender_call_tables()};
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         for (const CallTable *const *table = lists[i]; *table && count < capacity; table++)

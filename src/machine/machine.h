@@ -4,7 +4,7 @@
 
 #include "extdos.h"
 
-#include "dos/dos.h"
+#include "extender/extender.h"
 #include "jit/jit.h"
 #include "machine/settings.h"
 
@@ -28,6 +28,8 @@ struct Extdos {
     Services *services;
     Pc *pc;
     Dos *dos;
+    MemoryManager *memory_manager;
+    Extender *extender;
 
     StringList arguments;
     Nanoseconds started; /* On the host's monotonic clock. */

@@ -28,6 +28,12 @@ static const Option options[] = {
     {"timeout", "SECONDS", "stop the program after that long", parse_seconds, FIELD(timeout)},
     {"memory", "SIZE", "extended memory, up to 2G (default 256M)", parse_memory_size,
      FIELD(extended_memory)},
+    {"host", "dpmi|xms|raw", "the highest interface to extended memory (default dpmi)",
+     parse_choice, FIELD(host_level), .choices = {HOST_DPMI, HOST_XMS, HOST_RAW}},
+    {"xms-handles", "N", "how many XMS blocks there can be (default 128)", parse_number,
+     FIELD(xms_handles)},
+    {"hma-min", "KIB", "refuse the HMA to a driver that wants less of it", parse_number,
+     FIELD(hma_minimum_kib)},
     {"cpu", "286|386|486|686", "the processor (default 686)", parse_choice, FIELD(cpu_model),
      .choices = {CPU_286, CPU_386, CPU_486, CPU_686}},
     {"engine", "jit|interp", "translate code, or only interpret it", parse_choice, FIELD(engine),
@@ -61,6 +67,7 @@ Settings settings_default(void)
 {
     return (Settings){
         .extended_memory = 256 * MIB,
+        .host_level = HOST_DPMI,
         .cpu_model = CPU_686,
         .engine = ENGINE_JIT,
         .codepage = CODEPAGE_DEFAULT,

@@ -19,6 +19,13 @@ typedef enum {
     ENGINE_INTERPRETER,
 } Engine;
 
+/* The highest interface to extended memory. Each level has those before it. */
+typedef enum {
+    HOST_RAW,
+    HOST_XMS,
+    HOST_DPMI,
+} HostLevel;
+
 typedef struct {
     StringList drives; /* "L=FOLDER[:ro]" */
     StringList environment;
@@ -29,6 +36,9 @@ typedef struct {
     char *traced_services; /* NULL for no tracing, and empty for all. */
 
     uint32_t extended_memory;
+    int host_level;
+    unsigned xms_handles;
+    unsigned hma_minimum_kib;
     int cpu_model;
     int engine;
     unsigned codepage;

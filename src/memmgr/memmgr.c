@@ -5,14 +5,22 @@
 
 MemoryManager *memmgr_create(Services *services, Dos *dos, MemoryOptions options, Error *error)
 {
+    if (options.xms_handles > XMS_MAX_HANDLES) {
+        error_set(error, EXIT_FAILED, "--xms-handles can be at most %d", XMS_MAX_HANDLES);
+        return NULL;
+    }
+    if (options.hma_minimum_kib > XMS_MAX_HMA_MINIMUM_KIB) {
+        error_set(error, EXIT_FAILED, "--hma-min can be at most %d", XMS_MAX_HMA_MINIMUM_KIB);
+        return NULL;
+    }
     MemoryManager *manager = calloc(1, sizeof *manager);
     if (!manager || !pool_create(&manager->pool, services->memory)) {
         free(manager);
         error_out_of_memory(error);
         return NULL;
     }
-    options.xms_handles =
-        options.xms_handles ? MIN(options.xms_handles, XMS_MAX_HANDLES) : XMS_DEFAULT_HANDLES;
+    if (options.xms_handles == 0)
+        options.xms_handles = XMS_DEFAULT_HANDLES;
     manager->services = services;
     manager->memory = services->memory;
     manager->dos = dos;
