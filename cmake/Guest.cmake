@@ -16,3 +16,17 @@ function(guest_assemble source output)
     DEPENDS ${source} ${includes}
     VERBATIM)
 endfunction()
+
+# Assembles sources, named from the current folder, into FOLDER, and lists the results in RESULT.
+# NAME.asm becomes NAME.com, and NAME.EXTENSION.asm becomes NAME.EXTENSION.
+function(guest_assemble_all result folder)
+  foreach(source ${ARGN})
+    string(REGEX REPLACE "\\.asm$" "" program ${source})
+    if(NOT program MATCHES "\\.")
+      string(APPEND program .com)
+    endif()
+    guest_assemble(${CMAKE_CURRENT_SOURCE_DIR}/${source} ${folder}/${program})
+    list(APPEND programs ${folder}/${program})
+  endforeach()
+  set(${result} ${programs} PARENT_SCOPE)
+endfunction()

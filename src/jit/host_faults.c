@@ -2,7 +2,7 @@
  * Turns a fault in translated code into an exit. Every instruction's translation faults before
  * it changes the guest's state, so the interpreter can then run it from the start.
  *
- * Signal handlers belong to the process, so this file has the project's only mutable globals.
+ * Signal handlers belong to the process, so this file has the library's only mutable globals.
  */
 #include "jit/state.h"
 
@@ -12,7 +12,7 @@
 
 static const int caught_signals[] = {SIGSEGV, SIGFPE, SIGILL};
 static struct sigaction previous_actions[COUNT_OF(caught_signals)];
-static pthread_once_t installation = PTHREAD_ONCE_INIT;
+static pthread_mutex_t installation = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local Jit *running_jit;
 
 void set_running_jit(Jit *jit)
@@ -50,14 +50,16 @@ static void on_fault(int signal, siginfo_t *info, void *context)
     registers[REG_RIP] = (greg_t)code + jit->gates.exits[EXIT_HOST_FAULT];
 }
 
-static void install(void)
-{
-    struct sigaction action = {.sa_sigaction = on_fault, .sa_flags = SA_SIGINFO | SA_ONSTACK};
-    for (size_t i = 0; i < COUNT_OF(caught_signals); i++)
-        sigaction(caught_signals[i], &action, &previous_actions[i]);
-}
-
+/* The host program may have put its own handlers in place since an earlier machine ran. */
 void catch_host_faults(void)
 {
-    pthread_once(&installation, install);
+    struct sigaction action = {.sa_sigaction = on_fault, .sa_flags = SA_SIGINFO | SA_ONSTACK};
+    pthread_mutex_lock(&installation);
+    for (size_t i = 0; i < COUNT_OF(caught_signals); i++) {
+        struct sigaction previous;
+        sigaction(caught_signals[i], &action, &previous);
+        if (previous.sa_sigaction != on_fault)
+            previous_actions[i] = previous;
+    }
+    pthread_mutex_unlock(&installation);
 }

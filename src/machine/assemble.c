@@ -133,6 +133,7 @@ static bool add_memory_manager(Extdos *machine)
     const Settings *settings = &machine->settings;
     MemoryOptions options = {
         .offers_xms = settings->host_level >= HOST_XMS,
+        .offers_ems = settings->host_level >= HOST_VCPI,
         .xms_handles = settings->xms_handles,
         .hma_minimum_kib = settings->hma_minimum_kib,
     };

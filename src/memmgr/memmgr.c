@@ -1,4 +1,5 @@
 /* Assembles the memory manager. */
+#include "memmgr/ems/ems.h"
 #include "memmgr/state.h"
 
 #include <stdlib.h>
@@ -27,8 +28,9 @@ MemoryManager *memmgr_create(Services *services, Dos *dos, MemoryOptions options
     manager->options = options;
 
     bios_memory_install(manager);
-    if (options.offers_xms && !xms_install(manager)) {
-        error_set(error, EXIT_FAILED, "DOS has no room for the XMS driver");
+    if ((options.offers_xms && !xms_install(manager)) ||
+        (options.offers_ems && !emm_install(manager))) {
+        error_set(error, EXIT_FAILED, "DOS has no room for the memory manager");
         memmgr_destroy(manager);
         return NULL;
     }
@@ -39,6 +41,7 @@ void memmgr_destroy(MemoryManager *manager)
 {
     if (!manager)
         return;
+    ems_destroy(manager->ems);
     free(manager->xms.blocks);
     pool_destroy(&manager->pool);
     free(manager);
@@ -51,6 +54,6 @@ Pool *memmgr_pool(MemoryManager *manager)
 
 const CallTable *const *memmgr_call_tables(void)
 {
-    static const CallTable *const tables[] = {&bios_memory_calls, &xms_calls, NULL};
+    static const CallTable *const tables[] = {&bios_memory_calls, &xms_calls, &ems_calls, NULL};
     return tables;
 }

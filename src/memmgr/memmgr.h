@@ -14,7 +14,8 @@ enum {
 };
 
 typedef struct {
-    bool offers_xms;          /* With it come UMBs, and Int 15h has no memory left to report. */
+    bool offers_xms; /* With it come UMBs, and Int 15h has no memory left to report. */
+    bool offers_ems;
     unsigned xms_handles;     /* 0 for the default. */
     unsigned hma_minimum_kib; /* The HMA is refused to a driver that wants less of it. */
 } MemoryOptions;
@@ -47,6 +48,8 @@ typedef struct {
 } PoolUsage;
 
 PoolUsage pool_usage(const Pool *pool);
+/* How many runs of that many pages could be allocated. */
+uint32_t pool_count_runs(const Pool *pool, uint32_t pages);
 
 static inline uint32_t pages_for(uint64_t bytes)
 {

@@ -192,3 +192,11 @@ PoolUsage pool_usage(const Pool *pool)
     }
     return usage;
 }
+
+uint32_t pool_count_runs(const Pool *pool, uint32_t pages)
+{
+    uint32_t count = 0;
+    for (size_t i = 0; i < pool->hole_count; i++)
+        count += pool->holes[i].pages / pages;
+    return count;
+}

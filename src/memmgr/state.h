@@ -34,6 +34,7 @@ struct MemoryManager {
     MemoryOptions options;
     Pool pool;
     Xms xms;
+    struct Ems *ems; /* Made on first use. */
 };
 
 bool pool_create(Pool *pool, Memory *memory);
@@ -41,6 +42,7 @@ void pool_destroy(Pool *pool);
 
 void bios_memory_install(MemoryManager *manager);
 bool xms_install(MemoryManager *manager);
+bool emm_install(MemoryManager *manager);
 
 extern const CallTable bios_memory_calls;
 extern const CallTable xms_calls;

@@ -1,0 +1,33 @@
+#!/bin/bash
+# Installs the Debian packages that a job lacks: install-deps.sh build|test|lint|bench...
+set -euo pipefail
+
+declare -A packages=(
+    [build]="gcc libc6-dev cmake nasm libinih-dev libzydis-dev"
+    [test]="libcmocka-dev libunicorn-dev zlib1g-dev tmux"
+    [lint]="clang-format clang-tidy"
+    [bench]="python3 gcc-multilib dosbox qemu-user"
+)
+
+if ! command -v dpkg-query >/dev/null; then
+    for job in "$@"; do
+        echo "This is not a Debian system; make sure that it has: ${packages[$job]}" >&2
+    done
+    exit 0
+fi
+
+missing=()
+for job in "$@"; do
+    for package in ${packages[$job]}; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+            missing+=("$package")
+    done
+done
+[ ${#missing[@]} != 0 ] || exit 0
+
+as_root=()
+[ "$(id -u)" = 0 ] || as_root=(sudo)
+echo "Installing ${missing[*]}"
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
+    --no-install-recommends "${missing[@]}" >/dev/null
