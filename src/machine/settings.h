@@ -23,6 +23,7 @@ typedef enum {
 typedef enum {
     HOST_RAW,
     HOST_XMS,
+    HOST_VCPI,
     HOST_DPMI,
 } HostLevel;
 
