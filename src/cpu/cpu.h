@@ -163,6 +163,12 @@ struct Cpu {
     bool interrupt_line;   /* The interrupt controller has something to deliver. */
     bool interrupt_shadow; /* The last instruction was STI or a load of SS. */
 
+    /*
+     * Real mode is to look like V86 mode under a memory manager: CR0 reads as if paging were on,
+     * and the program cannot switch modes by itself.
+     */
+    bool is_monitored;
+
     /* The latest exception, and those that delivering it led to. */
     CpuFault faults[CPU_FAULT_CHAIN];
     unsigned fault_count;
@@ -209,6 +215,8 @@ bool cpu_find_segment(Cpu *cpu, uint16_t selector, Segment *segment);
 bool cpu_translate(Cpu *cpu, uint32_t linear, Access access, uint32_t *physical);
 /* Walks them with no check of rights, and changes nothing. */
 bool cpu_peek_translation(Cpu *cpu, uint32_t linear, uint32_t *physical);
+/* Reads through them in the same way. False if some page is not mapped. */
+bool cpu_peek_linear(Cpu *cpu, uint32_t linear, void *into, size_t length);
 /* Delivers an event through the IVT or IDT, even while `supervised`. */
 void cpu_deliver(Cpu *cpu, CpuEvent event);
 

@@ -26,6 +26,12 @@ static void require_ring_0(Cpu *cpu)
         fault_raise(cpu, VECTOR_PROTECTION, "the instruction is for ring 0 only");
 }
 
+/* The bits of CR0 that a memory manager would have set. */
+static uint32_t monitor_bits(const Cpu *cpu)
+{
+    return cpu->is_monitored && !(cpu->system.cr0 & CR0_PE) ? CR0_PE | CR0_PG : 0;
+}
+
 static void require_selectors(Cpu *cpu)
 {
     if (!cpu_uses_selectors(cpu))
@@ -152,6 +158,9 @@ static void store_table(Cpu *cpu, const Instruction *in)
 static void load_table(Cpu *cpu, const Instruction *in)
 {
     require_ring_0(cpu);
+    if (monitor_bits(cpu))
+        fault_raise(cpu, VECTOR_PROTECTION,
+                    "EMS or VCPI is in use, so the CPU is in V86 mode; try --host xms");
     uint8_t image[TABLE_IMAGE_BYTES];
     access_read_block(cpu, in->segment, operand_offset(cpu, in), image, sizeof image);
     uint32_t base = load32(image + 2) & (in->size == 2 ? BASE_MASK_286 : UINT32_MAX);
@@ -163,13 +172,14 @@ static void load_table(Cpu *cpu, const Instruction *in)
 static void store_status_word(Cpu *cpu, const Instruction *in)
 {
     uint32_t ones = cpu->model == CPU_286 ? MSW_ALWAYS_SET_ON_286 : 0;
-    write_selector_operand(cpu, in, cpu->system.cr0 | ones);
+    write_selector_operand(cpu, in, cpu->system.cr0 | ones | monitor_bits(cpu));
 }
 
 /* It cannot leave protected mode. */
 static void set_status_word(Cpu *cpu, uint16_t value)
 {
-    cpu->system.cr0 = merge_bits(cpu->system.cr0, value, MSW_BITS) | (cpu->system.cr0 & CR0_PE);
+    uint32_t changeable = MSW_BITS & ~monitor_bits(cpu);
+    cpu->system.cr0 = merge_bits(cpu->system.cr0, value, changeable) | (cpu->system.cr0 & CR0_PE);
     interpreter_recheck(cpu);
 }
 
@@ -199,7 +209,7 @@ static void write_cr0(Cpu *cpu, uint32_t value)
     uint32_t known = MSW_BITS | CR0_PG;
     if (cpu->model >= CPU_486)
         known |= CR0_NE | CR0_WP | CR0_AM | CR0_NW | CR0_CD;
-    value = (value & known) | CR0_ET;
+    value = (value & known & ~monitor_bits(cpu)) | CR0_ET;
     if ((value & CR0_PG) && !(value & CR0_PE))
         fault_raise(cpu, VECTOR_PROTECTION, "paging needs protected mode");
 
@@ -219,7 +229,7 @@ static void move_control_register(Cpu *cpu, const Instruction *in)
     require_ring_0(cpu);
 
     if (!(in->opcode & 2)) {
-        cpu->regs.gpr[in->rm] = *control;
+        cpu->regs.gpr[in->rm] = *control | (control == &system->cr0 ? monitor_bits(cpu) : 0);
     } else if (control == &system->cr0) {
         write_cr0(cpu, value);
     } else {

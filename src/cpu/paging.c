@@ -160,3 +160,17 @@ bool cpu_peek_translation(Cpu *cpu, uint32_t linear, uint32_t *physical)
     *physical = mapping.frame | (linear & PAGE_OFFSET_MASK);
     return true;
 }
+
+bool cpu_peek_linear(Cpu *cpu, uint32_t linear, void *into, size_t length)
+{
+    for (size_t done = 0; done < length;) {
+        uint32_t address = linear + (uint32_t)done;
+        size_t piece = MIN(length - done, PAGE_BYTES - (address & PAGE_OFFSET_MASK));
+        uint32_t physical;
+        if (!cpu_peek_translation(cpu, address, &physical))
+            return false;
+        memory_read(cpu->memory, physical, (uint8_t *)into + done, piece);
+        done += piece;
+    }
+    return true;
+}

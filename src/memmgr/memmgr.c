@@ -42,6 +42,7 @@ void memmgr_destroy(MemoryManager *manager)
     if (!manager)
         return;
     ems_destroy(manager->ems);
+    free(manager->vcpi.is_allocated);
     free(manager->xms.blocks);
     pool_destroy(&manager->pool);
     free(manager);
@@ -54,6 +55,7 @@ Pool *memmgr_pool(MemoryManager *manager)
 
 const CallTable *const *memmgr_call_tables(void)
 {
-    static const CallTable *const tables[] = {&bios_memory_calls, &xms_calls, &ems_calls, NULL};
+    static const CallTable *const tables[] = {&bios_memory_calls, &xms_calls, &ems_calls,
+                                              &vcpi_calls, NULL};
     return tables;
 }

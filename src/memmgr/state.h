@@ -27,6 +27,17 @@ typedef struct {
     XmsBlock *blocks; /* Made on first use. A handle is an index + 1. */
 } Xms;
 
+typedef struct {
+    FarPointer protected_entry;
+    FarPointer switch_entry;
+    CpuSystem server_system;
+    uint16_t client; /* The first PSP to have asked for the interface, while it lives. */
+    uint16_t master_vector;
+    uint16_t slave_vector;
+    uint32_t page_count;
+    bool *is_allocated; /* By page number. Made on first use. */
+} Vcpi;
+
 struct MemoryManager {
     Services *services;
     Memory *memory;
@@ -34,6 +45,7 @@ struct MemoryManager {
     MemoryOptions options;
     Pool pool;
     Xms xms;
+    Vcpi vcpi;
     struct Ems *ems; /* Made on first use. */
 };
 
@@ -43,8 +55,11 @@ void pool_destroy(Pool *pool);
 void bios_memory_install(MemoryManager *manager);
 bool xms_install(MemoryManager *manager);
 bool emm_install(MemoryManager *manager);
+void vcpi_install(MemoryManager *manager);
+void vcpi_serve(MemoryManager *manager, Registers *regs);
 
 extern const CallTable bios_memory_calls;
 extern const CallTable xms_calls;
+extern const CallTable vcpi_calls;
 
 #endif

@@ -48,8 +48,14 @@ static EmsStatus get_handle_limit(Ems *ems, Registers *regs)
     return EMS_OK;
 }
 
-#define FOR_ALL(number, name, shape, handler) {{number, name, shape}, handler, false}
-#define FOR_SYSTEM(number, name, shape, handler) {{number, name, shape}, handler, true}
+#define FOR_ALL(number, name, shape, handler)                                                      \
+    {                                                                                              \
+        {number, name, shape}, handler, false                                                      \
+    }
+#define FOR_SYSTEM(number, name, shape, handler)                                                   \
+    {                                                                                              \
+        {number, name, shape}, handler, true                                                       \
+    }
 
 static const EmsFunction functions[] = {
     FOR_ALL(AH(0x40), "get status", "", report_ready),
@@ -105,8 +111,10 @@ static const EmsFunction functions[] = {
     FOR_SYSTEM(AX(0x5B07), "disable DMA on set", "set=bl", ems_use_dma_set),
     FOR_SYSTEM(AX(0x5B08), "free DMA set", "set=bl", ems_use_dma_set),
     FOR_ALL(AH(0x5C), "prepare for warm boot", "", report_ready),
-    FOR_ALL(AX(0x5D00), "enable system functions", "key=bx:cx -> key=bx:cx", ems_control_system_functions),
-    FOR_ALL(AX(0x5D01), "disable system functions", "key=bx:cx -> key=bx:cx", ems_control_system_functions),
+    FOR_ALL(AX(0x5D00), "enable system functions", "key=bx:cx -> key=bx:cx",
+            ems_control_system_functions),
+    FOR_ALL(AX(0x5D01), "disable system functions", "key=bx:cx -> key=bx:cx",
+            ems_control_system_functions),
     FOR_ALL(AX(0x5D02), "return key", "key=bx:cx", ems_control_system_functions),
 };
 
@@ -143,6 +151,11 @@ static const char *const status_names[] = {
     [EMS_DAMAGED_MAP] = "damaged map",
     [EMS_ACCESS_DENIED] = "access denied",
 };
+
+const char *ems_status_name(EmsStatus status)
+{
+    return status_names[status];
+}
 
 void ems_serve(Ems *ems, Registers *regs)
 {

@@ -67,6 +67,7 @@ typedef struct {
 typedef struct {
     bool is_open;
     bool has_saved_map;
+    bool is_pinned; /* Its pages stay at their homes, whose addresses a VCPI client has. */
     uint16_t page_count;
     uint32_t *homes; /* Each page's address in the pool. */
     uint8_t name[EMS_NAME_BYTES];
@@ -75,7 +76,7 @@ typedef struct {
 
 typedef struct {
     EmsMapping mapping;
-    bool is_echo; /* Another window holds the same page, and accesses here are passed to it. */
+    bool is_echo; /* The page is elsewhere, and accesses here are passed on to it. */
 } EmsWindow;
 
 typedef struct {
@@ -103,6 +104,7 @@ typedef struct Ems {
 /* calls.c */
 extern const CallTable ems_calls;
 void ems_serve(Ems *ems, Registers *regs);
+const char *ems_status_name(EmsStatus status);
 
 /* handles.c */
 Ems *ems_create(Services *services, Pool *pool);
@@ -121,6 +123,8 @@ void ems_show(Ems *ems, unsigned window, EmsMapping mapping);
 void ems_forget_pages(Ems *ems, uint16_t handle, uint16_t first);
 /* Where a page's bytes are now. */
 uint32_t ems_page_address(const Ems *ems, EmsMapping mapping);
+/* A physical address that will always hold what an address in the first megabyte now shows. */
+uint32_t ems_pin_address(Ems *ems, uint32_t address);
 
 /* maps.c */
 unsigned ems_map_bytes(unsigned window_count);

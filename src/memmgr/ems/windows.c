@@ -9,7 +9,8 @@ uint16_t ems_window_segment(unsigned window)
 {
     if (window < EMS_FRAME_WINDOWS)
         return (uint16_t)(PC_EMS_FRAME_SEGMENT + window * EMS_PAGE_PARAGRAPHS);
-    return (uint16_t)(EMS_CONVENTIONAL_SEGMENT + (window - EMS_FRAME_WINDOWS) * EMS_PAGE_PARAGRAPHS);
+    return (uint16_t)(EMS_CONVENTIONAL_SEGMENT +
+                      (window - EMS_FRAME_WINDOWS) * EMS_PAGE_PARAGRAPHS);
 }
 
 unsigned ems_window_at(const Ems *ems, uint16_t segment)
@@ -101,7 +102,13 @@ void ems_show(Ems *ems, unsigned window, EmsMapping mapping)
     const EmsHandle *handle = ems_find_handle(ems, mapping.handle);
     if (!handle || mapping.page >= handle->page_count)
         return;
-    memory_move(ems->memory, window_address(window), ems_page_address(ems, mapping), EMS_PAGE_BYTES);
+    if (handle->is_pinned) {
+        ems->windows[window].mapping = mapping;
+        set_echo(ems, window, true);
+        return;
+    }
+    memory_move(ems->memory, window_address(window), ems_page_address(ems, mapping),
+                EMS_PAGE_BYTES);
     unsigned holder = find_window(ems, mapping, false);
     if (holder < ems->window_count)
         set_echo(ems, holder, true);
@@ -117,4 +124,28 @@ void ems_forget_pages(Ems *ems, uint16_t handle, uint16_t first)
             *mapping = (EmsMapping){.page = EMS_UNMAP};
         }
     }
+}
+
+uint32_t ems_pin_address(Ems *ems, uint32_t address)
+{
+    uint32_t offset = address % EMS_PAGE_BYTES;
+    unsigned found = ems_window_at(ems, (uint16_t)((address - offset) >> 4));
+    if (address >= HMA_START || found >= ems->window_count)
+        return address;
+    EmsMapping wanted = ems->windows[found].mapping;
+    if (wanted.page == EMS_UNMAP || wanted.handle == EMS_SYSTEM_HANDLE)
+        return address;
+
+    EmsHandle *handle = &ems->handles[wanted.handle];
+    handle->is_pinned = true;
+    for (unsigned window = 0; window < ems->window_count; window++) {
+        EmsMapping mapping = ems->windows[window].mapping;
+        if (mapping.handle != wanted.handle || mapping.page == EMS_UNMAP ||
+            ems->windows[window].is_echo)
+            continue;
+        memory_move(ems->memory, handle->homes[mapping.page], window_address(window),
+                    EMS_PAGE_BYTES);
+        set_echo(ems, window, true);
+    }
+    return handle->homes[wanted.page] + offset;
 }
