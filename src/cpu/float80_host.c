@@ -3,6 +3,7 @@
 
 #ifdef __x86_64__
 
+/* An assembler template cannot be parenthesised. NOLINTNEXTLINE(bugprone-macro-parentheses) */
 #define RUN(instruction) __asm__ volatile(instruction : "+m"(calculation->memory))
 
 // clang-format off

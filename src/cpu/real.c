@@ -24,7 +24,8 @@ Real real_make(bool negative, Uint128 integer, int32_t scale)
 
 Real real_from_int(int64_t value)
 {
-    return real_make(value < 0, value < 0 ? -(uint64_t)value : (uint64_t)value, 0);
+    uint64_t magnitude = value < 0 ? -(uint64_t)value : (uint64_t)value;
+    return real_make(value < 0, magnitude, 0);
 }
 
 Real real_scale(Real x, int32_t scale)

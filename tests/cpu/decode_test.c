@@ -49,7 +49,7 @@ static bool memory_agrees(const Instruction *ours, const ZydisDecodedOperand *op
            (ours->index == GPR_NONE || 1 << ours->scale == operand->mem.scale) &&
            !((ours->displacement ^ operand->mem.disp.value) & ours->address_mask) &&
            (operand->mem.type != ZYDIS_MEMOP_TYPE_MEM ||
-            ours->segment == ZydisRegisterGetId(operand->mem.segment));
+            ours->segment == (uint8_t)ZydisRegisterGetId(operand->mem.segment));
 }
 
 static bool agrees(const Instruction *ours, const ZydisDecodedInstruction *theirs,

@@ -29,7 +29,10 @@ static bool has_defined_result(const Instruction *in)
     case OP_BSWAP:
     case OP_ENTER:
         return in->size == 4;
-    case OP_NOP: /* Later processors gave some of its encodings a meaning. */
+    case OP_TEST_IMM: /* Unicorn lacks the undocumented second encoding. */
+        return in->reg == 0;
+    case OP_LOOPZ: /* After CMP and LOOPNE, Unicorn can hand SBB the wrong carry. */
+    case OP_NOP:   /* Later processors gave some of its encodings a meaning. */
     case OP_FROM_SEGMENT:
     case OP_TO_SEGMENT:
     case OP_LOAD_POINTER:
@@ -58,6 +61,9 @@ static bool propose(Random *random, uint8_t *bytes, Instruction *in)
         bytes[count] = 0x0F;
 
     if (decode(bytes, INSTRUCTION_MAX_BYTES, CPU_686, true, in) != DECODE_OK || in->lock)
+        return false;
+    /* Given both repeat prefixes, we obey the last and Unicorn obeys F2. */
+    if (in->repeat == REPEAT_WHILE_EQUAL && memchr(bytes, 0xF2, in->length))
         return false;
     bool is_string = in->operation / FAMILY_SIZE == FAMILY_STRING;
     return has_defined_result(in) && (in->repeat == REPEAT_NONE || is_string);
@@ -129,12 +135,16 @@ static bool agrees(Cpu *cpu, uc_engine *unicorn, uint32_t undefined)
     uint32_t value;
     for (unsigned i = 0; i < GPR_COUNT; i++) {
         uc_reg_read(unicorn, their_registers[i], &value);
-        if (value != cpu->regs.gpr[i])
+        if (value != cpu->regs.gpr[i]) {
+            print_message("register %u is %08X, not %08X\n", i, cpu->regs.gpr[i], value);
             return false;
+        }
     }
     uint8_t data[DATA_BYTES];
     uc_mem_read(unicorn, 0, data, sizeof data);
     uc_reg_read(unicorn, UC_X86_REG_EFLAGS, &value);
+    if ((value ^ cpu->regs.eflags) & COMPARED_FLAGS & ~undefined)
+        print_message("the flags are %04X, not %04X\n", cpu->regs.eflags, value);
     return !((value ^ cpu->regs.eflags) & COMPARED_FLAGS & ~undefined) &&
            memcmp(data, cpu->memory->bytes, sizeof data) == 0;
 }
