@@ -52,7 +52,11 @@ const char *drives_recent_miss(const Drives *drives, size_t age);
 
 bool drives_is_mounted(const Drives *drives, int drive);
 bool drives_is_read_only(const Drives *drives, int drive);
-/* Mounts a private folder, made on first use, on a free letter. Returns it, or DRIVE_NONE. */
+/*
+ * Mounts a private folder, made on first use, on a free letter. Returns it, or DRIVE_NONE. The
+ * drive holds the one folder TEMPORARY_FOLDER, since programs mishandle a TEMP that is a root.
+ */
+#define TEMPORARY_FOLDER "TMP"
 int drives_mount_temporary(Drives *drives);
 
 typedef enum {

@@ -1,0 +1,118 @@
+/* What a run has done to the drives: files used, files missed, and what the host cannot keep. */
+#include "host/drives/state.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { NOTES_AT_A_TIME = 64 };
+
+typedef struct {
+    char digits[2 * sizeof(uint64_t) + 1];
+} NoteKey;
+
+void record_use(Drives *drives, const char *host_path, bool is_temporary, FileUse use)
+{
+    if (!drives->options.record_files || is_temporary)
+        return;
+    bool is_here = strncmp(host_path, "./", 2) == 0;
+    string_set_add(&drives->used_files[use], host_path + (is_here ? 2 : 0));
+}
+
+const char *drives_next_file(const Drives *drives, FileUse use, size_t *cursor)
+{
+    const StringSet *written = &drives->used_files[FILES_WRITTEN];
+    for (const char *path; (path = string_set_get(&drives->used_files[use], (uint32_t)*cursor));) {
+        ++*cursor;
+        bool is_output = string_set_find(written, path) != STRING_SET_NONE;
+        if (is_output == (use == FILES_WRITTEN) && access(path, F_OK) == 0)
+            return path;
+    }
+    return NULL;
+}
+
+const char *drives_recent_miss(const Drives *drives, size_t age)
+{
+    if (age >= MIN(drives->miss_count, RECENT_MISSES))
+        return NULL;
+    return drives->misses[(drives->miss_count - 1 - age) % RECENT_MISSES];
+}
+
+void record_miss(Drives *drives, const char *path)
+{
+    const char *latest = drives_recent_miss(drives, 0);
+    if (latest && strcasecmp(latest, path) == 0)
+        return;
+    char *slot = drives->misses[drives->miss_count++ % RECENT_MISSES];
+    string_copy(slot, DOS_PATH_BYTES, path);
+    name_to_upper(drives->options.codepage, slot);
+}
+
+FileError refuse_change(Drives *drives, const char *path)
+{
+    string_copy(drives->refused_change, sizeof drives->refused_change, path);
+    name_to_upper(drives->options.codepage, drives->refused_change);
+    return FILE_DENIED;
+}
+
+const char *drives_refused_change(const Drives *drives)
+{
+    return drives->refused_change[0] ? drives->refused_change : NULL;
+}
+
+bool drives_lost_output(const Drives *drives)
+{
+    return drives->lost_output;
+}
+
+static NoteKey key_of(uint64_t identity)
+{
+    NoteKey key;
+    snprintf(key.digits, sizeof key.digits, "%" PRIx64, identity);
+    return key;
+}
+
+const FileNote *find_note(const Drives *drives, uint64_t identity)
+{
+    if (!drives->notes)
+        return NULL;
+    uint32_t number = string_set_find(&drives->noted_files, key_of(identity).digits);
+    return number == STRING_SET_NONE ? NULL : &drives->notes[number];
+}
+
+FileNote *make_note(Drives *drives, uint64_t identity)
+{
+    uint32_t count = drives->noted_files.count;
+    FileNote *notes = realloc(drives->notes, round_up(count + 1, NOTES_AT_A_TIME) * sizeof *notes);
+    if (!notes)
+        return NULL;
+    drives->notes = notes;
+    notes[count] = (FileNote){0};
+    uint32_t number = string_set_add(&drives->noted_files, key_of(identity).digits);
+    return number == STRING_SET_NONE ? NULL : &notes[number];
+}
+
+/* The host gives a deleted file's identity to the next new one. */
+void forget_note(Drives *drives, uint64_t identity)
+{
+    const FileNote *note = find_note(drives, identity);
+    if (note)
+        drives->notes[note - drives->notes] = (FileNote){0};
+}
+
+void note_attributes(Drives *drives, uint64_t identity, uint8_t attributes)
+{
+    FileNote *note = make_note(drives, identity);
+    if (note) {
+        note->has_attributes = true;
+        note->attributes = attributes & (ATTRIBUTE_HIDDEN | ATTRIBUTE_SYSTEM | ATTRIBUTE_ARCHIVE);
+    }
+}
+
+void forget_time(Drives *drives, uint64_t identity)
+{
+    const FileNote *note = find_note(drives, identity);
+    if (note)
+        drives->notes[note - drives->notes].has_time = false;
+}
