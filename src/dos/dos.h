@@ -71,7 +71,7 @@ typedef struct {
 } DosLaunch;
 
 /*
- * Mounts what the program needs, C: too if it is not mounted, and points the CPU at code that
+ * Mounts C: if it is not mounted, and points the CPU at code that mounts what the program needs and
  * runs it. The run ends through services_finish or services_fail.
  */
 bool dos_launch(Dos *dos, const DosLaunch *launch, Error *error);

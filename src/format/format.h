@@ -22,7 +22,8 @@ typedef struct {
 /* A DOS EXE. Its fixups and its image lie within the file. */
 typedef struct {
     uint32_t image_at;
-    uint32_t image_size;
+    uint32_t image_size;       /* What DOS loads: up to the end of the last page. */
+    uint32_t exact_image_size; /* What the header declares. */
     uint32_t image_paragraphs; /* What DOS sets aside for the image: whole 512-byte pages. */
     uint32_t fixups_at;
     uint16_t fixup_count;

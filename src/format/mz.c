@@ -83,6 +83,8 @@ bool mz_parse(FileHead head, MzHeader *header, Error *error)
                          head.file_size, least);
 
     header->image_size = MIN(end, head.file_size) - header->image_at;
+    bool is_exact = least % MZ_PAGE_BYTES != 1;
+    header->exact_image_size = is_exact ? least - header->image_at : header->image_size;
     header->image_paragraphs = (end - header->image_at) / PARAGRAPH_BYTES;
     return true;
 }

@@ -1,0 +1,351 @@
+/* From a Linux command line to a first process: drives, environment, arguments and exit status. */
+#include "dos/shell/commands.h"
+
+#include <ctype.h>
+#include <stdio.h>
+
+enum {
+    TAIL_LIMIT_BYTES = 60 * KIB,
+    MOST_ARGUMENTS = 8 * KIB,
+    HOST_PATH_BYTES = 4 * KIB,
+};
+
+/* The arguments in DOS's terms: as one tail, and one by one. */
+typedef struct {
+    char tail[TAIL_LIMIT_BYTES];
+    char chars[TAIL_LIMIT_BYTES];
+    const char *words[MOST_ARGUMENTS + 1];
+} Arguments;
+
+static bool to_codepage(Dos *dos, const char *text, char *into, size_t capacity, Error *error)
+{
+    if (strlen(text) >= capacity)
+        return error_set(error, EXIT_FAILED, "\"%.40s...\" is longer than the limit of %zu bytes",
+                         text, capacity - 1);
+    return codepage_from_utf8(dos->codepage, text, into, capacity) ||
+           error_set(error, EXIT_FAILED,
+                     "\"%s\" has letters that code page %u lacks; choose another with --codepage",
+                     text, dos->codepage->number);
+}
+
+/* "/c" is a switch, since the root folder does not count as its parent. */
+static bool is_host_path(const char *text)
+{
+    if (text[0] != '/' && !strstr(text, "../"))
+        return false;
+    HostPathKind kind = host_path_kind(text);
+    if (kind == HOST_PATH_NEW_FILE)
+        return strrchr(text, '/') != text;
+    return kind != HOST_PATH_NOTHING && text[strspn(text, "/")];
+}
+
+/* The length of "-I", "@" or "--output=" in front of a path. */
+static size_t prefix_length(const char *text)
+{
+    size_t name = strcspn(text, "=/");
+    if (text[name] == '=')
+        return name + 1;
+    if (text[0] == '-' && isalpha((uint8_t)text[1]))
+        return 2;
+    return text[0] == '@';
+}
+
+static bool add_piece(Dos *dos, const char *piece, Text *word, Error *error)
+{
+    char spelled[TAIL_LIMIT_BYTES];
+    size_t prefix = prefix_length(piece);
+    const char *path = piece + prefix;
+    bool was_mounted;
+    if (dos->launch.raw_arguments || !is_host_path(path)) {
+        prefix = 0;
+        if (!to_codepage(dos, piece, spelled, sizeof spelled, error))
+            return false;
+    } else if (strcmp(path, "/dev/null") == 0) {
+        string_copy(spelled, sizeof spelled, "NUL");
+    } else if (strcmp(path, "/dev/stdin") == 0 || strcmp(path, "/dev/stdout") == 0) {
+        string_copy(spelled, sizeof spelled, "CON");
+    } else if (!drives_expose(dos->drives, path, false, spelled, DOS_PATH_BYTES, &was_mounted,
+                              error)) {
+        return false;
+    } else if (path[strlen(path) - 1] == '/' && spelled[PATH_ROOT_LENGTH]) {
+        string_append(spelled, sizeof spelled, "\\");
+    }
+    text_add(word, "%.*s%s", (int)prefix, piece, spelled);
+    return true;
+}
+
+/* Linkers take lists such as "a.obj+b.obj,out.exe;", where each piece may be a path. */
+static bool translate_argument(Dos *dos, const char *argument, Text *word, Error *error)
+{
+    const char *separators = ",;+";
+    if (!strchr(argument, '/') || !strpbrk(argument, separators) ||
+        strlen(argument) >= HOST_PATH_BYTES || host_path_kind(argument) >= HOST_PATH_FILE)
+        return add_piece(dos, argument, word, error);
+    while (*argument) {
+        char piece[HOST_PATH_BYTES];
+        size_t length = strcspn(argument, separators);
+        string_copy(piece, length + 1, argument);
+        if (!add_piece(dos, piece, word, error))
+            return false;
+        argument += length;
+        if (*argument)
+            text_add(word, "%c", *argument++);
+    }
+    return true;
+}
+
+static void remember_long_names(Dos *dos, const char *word)
+{
+    char name[LONG_NAME_BYTES];
+    if (word[0] == '-' && word[1])
+        remember_long_names(dos, word + 1 + (word[1] != '-') + strspn(word + 1, "-"));
+    while (take_word(&word, "\\/:,;+=@", name, sizeof name)) {
+        if (!name[0] || name_is_short(name))
+            continue;
+        name_to_upper(dos->codepage, name);
+        string_set_add(&dos->typed_stems, name);
+        name[strcspn(name + 1, ".") + 1] = '\0';
+        string_set_add(&dos->typed_stems, name);
+    }
+}
+
+static bool translate_arguments(Dos *dos, Arguments *arguments, Error *error)
+{
+    const char *const *given = dos->launch.arguments;
+    Text tail = text_in(arguments->tail, sizeof arguments->tail);
+    size_t used = 0;
+    size_t count = 0;
+    for (; given && given[count]; count++) {
+        Text word = text_in(arguments->chars + used, sizeof arguments->chars - used);
+        if (!translate_argument(dos, given[count], &word, error))
+            return false;
+        bool needs_quotes = !dos->launch.raw_arguments && !strchr(word.chars, '"') &&
+                            (word.length == 0 || strpbrk(word.chars, BLANKS));
+        text_add(&tail, needs_quotes ? " \"%s\"" : " %s", word.chars);
+        if (count == MOST_ARGUMENTS || tail.length + 2 >= tail.capacity)
+            return error_set(error, EXIT_FAILED,
+                             "the arguments are too long for DOS; put them in a response file");
+        remember_long_names(dos, word.chars);
+        arguments->words[count] = word.chars;
+        used += word.length + 1;
+    }
+    arguments->words[count] = NULL;
+    return true;
+}
+
+static bool create_root_process(Dos *dos, Error *error)
+{
+    const uint16_t size = SHELL_BYTES / PARAGRAPH_BYTES;
+    uint16_t psp;
+    if (arena_allocate_low(dos, size, &psp))
+        return error_set(error, EXIT_FAILED, "DOS has no memory left for its shell");
+    block_set_owner(dos, psp, psp);
+    memory_write(dos->memory, real_address(psp - 1, MCB_NAME), "COMMAND", sizeof "COMMAND");
+    psp_create(dos, psp, psp + size);
+    dos->root_psp = psp;
+    dos_set_current_psp(dos, psp);
+    dos_set_dta(dos, far_pointer(psp, PSP_TAIL));
+
+    /* Windows finds the size of a table entry from the first ones, so keep DOS's order. */
+    handle_exchange(dos, HANDLE_AUX, sft_open_device(dos, &dos->devices[DEVICE_AUX], MODE_UPDATE));
+    OpenFile *console = sft_open_device(dos, &dos->devices[DEVICE_CON], MODE_UPDATE);
+    handle_exchange(dos, HANDLE_PRINTER,
+                    sft_open_device(dos, &dos->devices[DEVICE_PRN], MODE_WRITE));
+    dos->screen = console;
+    for (Stream stream = 0; stream < STREAM_COUNT; stream++) {
+        OpenFile *file = console;
+        if (!console_is_terminal(dos->console, stream))
+            file = sft_open_stream(dos, stream);
+        else if (stream == STREAM_ERROR)
+            file = sft_open_device(dos, &dos->error_console, MODE_UPDATE);
+        else
+            sft_retain(dos, console);
+        handle_exchange(dos, stream, file);
+    }
+    return true;
+}
+
+static bool set_given_variable(Dos *dos, const char *given, Error *error)
+{
+    char variable[ENVIRONMENT_MAX_BYTES];
+    if (!to_codepage(dos, given, variable, sizeof variable, error))
+        return false;
+    char *equals = strchr(variable, '=');
+    if (!equals || equals == variable)
+        return error_set(error, EXIT_FAILED, "--env %s: write it as NAME=VALUE", given);
+    *equals = '\0';
+    return !environment_set(dos, variable, equals + 1) ||
+           error_set(error, EXIT_FAILED, "--env %s: the environment is over DOS's limit of 32 KB",
+                     variable);
+}
+
+static bool build_environment(Dos *dos, Error *error)
+{
+    char value[COMMAND_LINE_BYTES];
+    snprintf(value, sizeof value, "%c:\\COMMAND.COM", 'A' + dos->system_drive);
+    environment_set(dos, "COMSPEC", value);
+    value[PATH_ROOT_LENGTH] = '\0';
+    environment_set(dos, "PATH", value);
+    environment_set(dos, "TEMP", dos->temporary_folder.text);
+    environment_set(dos, "TMP", dos->temporary_folder.text);
+    for (const char *const *given = dos->launch.environment; given && *given; given++) {
+        if (!set_given_variable(dos, *given, error))
+            return false;
+    }
+    if (!strchr(dos->program.text, '\\'))
+        return true;
+    Path folder = path_folder(&dos->program);
+    char search_path[2 * sizeof value + 1];
+    environment_get(dos, "PATH", value, sizeof value);
+    bool was_given = strlen(value) != PATH_ROOT_LENGTH || value[0] != 'A' + dos->system_drive;
+    snprintf(search_path, sizeof search_path, "%s%s%s", was_given ? value : folder.text,
+             value[0] ? ";" : "", was_given ? folder.text : value);
+    environment_set(dos, "PATH", search_path);
+    return true;
+}
+
+/* A host path becomes a DOS path. Any other name is left for the shell's search. */
+static bool expose_program(Dos *dos, const char *name, Path *path, Error *error)
+{
+    bool was_mounted;
+    HostPathKind kind = host_path_kind(name);
+    if (!strchr(name, '/') && kind != HOST_PATH_FILE)
+        return to_codepage(dos, name, path->text, sizeof path->text, error);
+    if (kind == HOST_PATH_FOLDER)
+        return error_set(error, EXIT_NOT_RUNNABLE, "%s: it is a folder, not a DOS program", name);
+    return drives_expose(dos->drives, name, true, path->text, sizeof path->text, &was_mounted,
+                         error);
+}
+
+static bool expose_resident(Dos *dos, const char **line, char *name, Path *path, Error *error)
+{
+    take_word(line, BLANKS, name, HOST_PATH_BYTES);
+    return expose_program(dos, name, path, error);
+}
+
+static bool run_named(Shell *shell, const char *name, Path path, const char *tail,
+                      const char *const *words, Error *error)
+{
+    Dos *dos = shell->dos;
+    Path found = path;
+    HostPathKind kind = host_path_kind(name);
+    if (kind != HOST_PATH_FILE && !shell_find_program(shell, path.text, &found)) {
+        if (kind == HOST_PATH_FOLDER)
+            return error_set(error, EXIT_NOT_RUNNABLE, "%s: it is a folder, not a DOS program",
+                             name);
+        return error_set(error, EXIT_NOT_FOUND,
+                         "%s: no such file; give the path of a COM, EXE or BAT file", name);
+    }
+    DosError failure = shell_run_program(shell, &found, tail, words);
+    if (failure && dos->load_error.status)
+        return error_set(error, dos->load_error.status, "%s: %s", name, dos->load_error.message);
+    return !failure || error_set(error, EXIT_NOT_RUNNABLE, "%s: cannot run it: %s", name,
+                                 dos_error_name(failure));
+}
+
+static bool load_resident(Shell *shell, const char *line, Error *error)
+{
+    char name[HOST_PATH_BYTES];
+    char tail[COMMAND_LINE_BYTES];
+    Path path;
+    return expose_resident(shell->dos, &line, name, &path, error) &&
+           to_codepage(shell->dos, line, tail, sizeof tail, error) &&
+           run_named(shell, name, path, tail, NULL, error);
+}
+
+static bool enter_directory(Dos *dos, Error *error)
+{
+    char typed[DOS_PATH_BYTES];
+    Path path;
+    if (!to_codepage(dos, dos->launch.directory, typed, sizeof typed, error))
+        return false;
+    if (path_resolve(dos, typed, NAMES_LONG, &path) || change_directory(dos, &path))
+        return error_set(error, EXIT_FAILED,
+                         "--cwd %s: there is no such DOS directory; mount its drive with --drive",
+                         dos->launch.directory);
+    select_drive(dos, path_drive(&path));
+    return true;
+}
+
+static bool prepare(Dos *dos, Arguments *arguments, Error *error)
+{
+    const DosLaunch *launch = &dos->launch;
+    if (launch->program && !expose_program(dos, launch->program, &dos->program, error))
+        return false;
+    for (const char *const *resident = launch->residents; resident && *resident; resident++) {
+        char name[HOST_PATH_BYTES];
+        const char *line = *resident;
+        if (!expose_resident(dos, &line, name, &(Path){0}, error))
+            return false;
+    }
+    if (!translate_arguments(dos, arguments, error))
+        return false;
+    disks_attach(dos);
+    return create_root_process(dos, error) && build_environment(dos, error) &&
+           (!launch->directory || enter_directory(dos, error));
+}
+
+static bool run(Dos *dos, int *status, Error *error)
+{
+    const DosLaunch *launch = &dos->launch;
+    Arguments arguments;
+    if (!prepare(dos, &arguments, error))
+        return false;
+    Shell shell = shell_start(dos);
+    for (const char *const *resident = launch->residents; resident && *resident; resident++) {
+        if (!load_resident(&shell, *resident, error))
+            return false;
+    }
+    shell.status = shell.error_level = 0;
+    bool ok = true;
+    if (launch->program) {
+        ok = run_named(&shell, launch->program, dos->program, arguments.tail, arguments.words,
+                       error);
+    } else if (!launch->shell_command) {
+        shell_interact(&shell);
+    } else if ((ok = to_codepage(dos, launch->shell_command, arguments.tail, COMMAND_LINE_BYTES,
+                                 error))) {
+        shell_run_line(&shell, arguments.tail);
+    }
+    *status = shell.status;
+    return ok;
+}
+
+static void boot(void *owner)
+{
+    Dos *dos = owner;
+    Error error;
+    int status;
+    if (!run(dos, &status, &error)) {
+        services_fail(dos->services, error.status, "%s", error.message);
+        return;
+    }
+    const char *refused = drives_refused_change(dos->drives);
+    if (status != 0 && refused)
+        services_notice(
+            dos->services,
+            "it tried to change %s, on a read-only drive; mount that folder with --drive", refused);
+    services_finish(dos->services, status);
+}
+
+bool dos_launch(Dos *dos, const DosLaunch *launch, Error *error)
+{
+    dos->launch = *launch;
+    if (!drives_is_mounted(dos->drives, DRIVE_C) &&
+        !drives_mount(dos->drives, 'C', ".", false, error))
+        return false;
+    int temporary = drives_mount_temporary(dos->drives);
+    if (temporary == DRIVE_NONE ||
+        (drives_is_mounted(dos->drives, DRIVE_COUNT - 1) && drives_is_mounted(dos->drives, 0) &&
+         drives_is_mounted(dos->drives, 1)))
+        return error_set(error, EXIT_FAILED, "DOS needs two drive letters itself; mount fewer");
+    snprintf(dos->temporary_folder.text, DOS_PATH_BYTES, "%c:\\" TEMPORARY_FOLDER, 'A' + temporary);
+
+    FarPointer entry = services_add_trap(dos->services, boot, dos);
+    Registers regs = {.eip = entry.offset, .eflags = FLAG_IF};
+    regs.cs = entry.segment;
+    regs.ss = DATA_SEGMENT;
+    regs.esp = SDA + SDA_BYTES;
+    services_set_registers(dos->services, &regs);
+    return true;
+}
