@@ -352,7 +352,7 @@ void refuse_pointer(Registers *regs);
 uint32_t string_length(Memory *memory, Reach reach, char terminator, uint32_t longest);
 
 /* Passes an interrupt down, translating the pointers in a shape. False as for real_interrupt. */
-bool translate_call(Client *client, uint8_t vector, const char *shape, Registers *regs);
+bool translate_client_call(Client *client, uint8_t vector, const char *shape, Registers *regs);
 bool translate_dos_call(Client *client, Registers *regs);
 
 #endif

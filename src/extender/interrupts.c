@@ -56,7 +56,7 @@ static bool reflect_software_interrupt(Client *client, uint8_t vector, Registers
         return true;
     const CallTable *table = pc_calls_of_vector(vector);
     const CallInfo *info = table ? call_find(table, regs->ax) : NULL;
-    return translate_call(client, vector, info ? info->shape : "", regs);
+    return translate_client_call(client, vector, info ? info->shape : "", regs);
 }
 
 /* `regs` are the caller's, as they will be after the IRET. */

@@ -159,7 +159,7 @@ static void finish_call(Client *client, const Shape *shape, const Buffer *buffer
     }
 }
 
-bool translate_call(Client *client, uint8_t vector, const char *shape_text, Registers *regs)
+bool translate_client_call(Client *client, uint8_t vector, const char *shape_text, Registers *regs)
 {
     Shape shape;
     if (!strchr(shape_text, ':') || !shape_parse(shape_text, &shape))

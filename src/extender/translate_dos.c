@@ -17,7 +17,7 @@ enum {
     EXEC_AND_RUN = 0,
 };
 
-/* Each returns as translate_call does. */
+/* Each returns as translate_client_call does. */
 typedef bool Translator(Client *client, Registers *regs);
 
 typedef struct {
@@ -33,7 +33,7 @@ static const CallInfo *dos_row(const Registers *regs)
 static bool translate_by_shape(Client *client, Registers *regs)
 {
     const CallInfo *info = dos_row(regs);
-    return translate_call(client, VECTOR_DOS, info ? info->shape : "", regs);
+    return translate_client_call(client, VECTOR_DOS, info ? info->shape : "", regs);
 }
 
 static bool report(Registers *regs, DosError error)
@@ -109,7 +109,8 @@ static bool read_or_write(Client *client, Registers *regs)
 static bool read_line(Client *client, Registers *regs)
 {
     bool has_buffer = regs->ah == DOS_READ_LINE || regs->al == DOS_READ_LINE;
-    return translate_call(client, VECTOR_DOS, has_buffer ? "line=ds:dx:inout[257]" : "", regs);
+    return translate_client_call(client, VECTOR_DOS, has_buffer ? "line=ds:dx:inout[257]" : "",
+                                 regs);
 }
 
 /* ---- The DTA ---- */
@@ -234,7 +235,7 @@ static bool resize_memory(Client *client, Registers *regs)
 
 static bool get_psp(Client *client, Registers *regs)
 {
-    if (!translate_call(client, VECTOR_DOS, "", regs))
+    if (!translate_client_call(client, VECTOR_DOS, "", regs))
         return false;
     regs->bx = selector_of_psp(client, regs->bx);
     return true;
@@ -242,12 +243,12 @@ static bool get_psp(Client *client, Registers *regs)
 
 static bool set_psp(Client *client, Registers *regs)
 {
-    return translate_call(client, VECTOR_DOS, "psp=bx:seg", regs);
+    return translate_client_call(client, VECTOR_DOS, "psp=bx:seg", regs);
 }
 
 static bool create_psp(Client *client, Registers *regs)
 {
-    return translate_call(client, VECTOR_DOS, "psp=dx:seg", regs);
+    return translate_client_call(client, VECTOR_DOS, "psp=dx:seg", regs);
 }
 
 /* ---- Functions whose pointers depend on their arguments ---- */
@@ -255,14 +256,14 @@ static bool create_psp(Client *client, Registers *regs)
 static bool get_or_set_country(Client *client, Registers *regs)
 {
     const char *shape = regs->dx == COUNTRY_SET ? "" : "country=ds:dx:out[34]";
-    return translate_call(client, VECTOR_DOS, shape, regs);
+    return translate_client_call(client, VECTOR_DOS, shape, regs);
 }
 
 static bool parse_file_name(Client *client, Registers *regs)
 {
     uint32_t start = regs->esi;
     uint16_t copy = (uint16_t)(REAL_STACK_BYTES + client->transfer_used);
-    if (!translate_call(client, VECTOR_DOS, "text=ds:si:in[128] fcb=es:di:inout[16]", regs))
+    if (!translate_client_call(client, VECTOR_DOS, "text=ds:si:in[128] fcb=es:di:inout[16]", regs))
         return false;
     /* SI has moved along the copy, which was the first thing in the buffer. */
     if (regs->esi != start)
@@ -324,7 +325,7 @@ static bool exec(Client *client, Registers *regs)
 {
     Extender *extender = client->extender;
     if (regs->al != EXEC_AND_RUN)
-        return translate_call(client, VECTOR_DOS, "path=ds:dx:str block=es:bx:in[4]", regs);
+        return translate_client_call(client, VECTOR_DOS, "path=ds:dx:str block=es:bx:in[4]", regs);
 
     static const uint32_t lengths[] = {TAIL_BYTES, FCB_BYTES, FCB_BYTES};
     struct {
