@@ -282,17 +282,18 @@ static void builtin_rem(Shell *shell, const char *text)
 }
 
 static const BuiltinCommand commands[] = {
-    {"BREAK", builtin_break},   {"CALL", builtin_call},         {"CD", builtin_chdir},
-    {"CHCP", builtin_chcp},     {"CHDIR", builtin_chdir},       {"CLS", builtin_cls},
-
-    {"DATE", builtin_date},     {"ECHO", builtin_echo},         {"EXIT", builtin_exit},
-    {"FOR", builtin_for},       {"GOTO", builtin_goto},         {"IF", builtin_if},
-    {"LH", builtin_loadhigh},   {"LOADHIGH", builtin_loadhigh}, {"MD", builtin_mkdir},
-    {"MKDIR", builtin_mkdir},   {"PATH", builtin_path},         {"PAUSE", builtin_pause},
-    {"PROMPT", builtin_prompt}, {"RD", builtin_rmdir},          {"REM", builtin_rem},
-    {"RMDIR", builtin_rmdir},   {"SET", builtin_set},           {"SHIFT", builtin_shift},
-    {"TIME", builtin_time},     {"TRUENAME", builtin_truename}, {"VER", builtin_ver},
-    {"VERIFY", builtin_verify}, {"VOL", builtin_vol},
+    {"BREAK", builtin_break}, {"CALL", builtin_call},         {"CD", builtin_chdir},
+    {"CHCP", builtin_chcp},   {"CHDIR", builtin_chdir},       {"CLS", builtin_cls},
+    {"COPY", builtin_copy},   {"DATE", builtin_date},         {"DEL", builtin_delete},
+    {"DIR", builtin_dir},     {"ECHO", builtin_echo},         {"ERASE", builtin_delete},
+    {"EXIT", builtin_exit},   {"FOR", builtin_for},           {"GOTO", builtin_goto},
+    {"IF", builtin_if},       {"LH", builtin_loadhigh},       {"LOADHIGH", builtin_loadhigh},
+    {"MD", builtin_mkdir},    {"MKDIR", builtin_mkdir},       {"PATH", builtin_path},
+    {"PAUSE", builtin_pause}, {"PROMPT", builtin_prompt},     {"RD", builtin_rmdir},
+    {"REM", builtin_rem},     {"REN", builtin_rename},        {"RENAME", builtin_rename},
+    {"RMDIR", builtin_rmdir}, {"SET", builtin_set},           {"SHIFT", builtin_shift},
+    {"TIME", builtin_time},   {"TRUENAME", builtin_truename}, {"TYPE", builtin_type},
+    {"VER", builtin_ver},     {"VERIFY", builtin_verify},     {"VOL", builtin_vol},
 };
 
 /* "CD.." and "ECHO.text" are built-in commands, while "ECHO.EXE" and "SET\UP" are programs. */
