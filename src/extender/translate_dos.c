@@ -39,7 +39,7 @@ static bool translate_by_shape(Client *client, Registers *regs)
 static bool report(Registers *regs, DosError error)
 {
     if (error != DOS_OK)
-        regs->ax = error;
+        regs->ax = (uint16_t)error;
     set_flag(regs, FLAG_CF, error != DOS_OK);
     return true;
 }

@@ -1,0 +1,2 @@
+%define BITS_32 0
+%include "descriptors.inc"

@@ -1,0 +1,2 @@
+%define BITS_32 1
+%include "translation.inc"
