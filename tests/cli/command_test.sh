@@ -101,7 +101,7 @@ test_a_configuration_file_works_however_it_was_saved() {
     { printf '\xEF\xBB\xBF'; cat crlf.ini; printf '\x1A'; } >marked.ini
     iconv -t UTF-16 crlf.ini >wide.ini
     for file in *.ini; do
-        expect_equal "$(extdos --config "$file" shell -c 'echo %A% %B%')" "1 two words"
+        expect_equal "$(extdos --config "$file" shell -c set | grep '^[AB]=' | xargs)" "A=1 B=two words"
     done
 }
 
@@ -117,7 +117,7 @@ test_a_bad_configuration_file_is_refused_by_line() {
 
 test_a_dependency_file_drives_make() {
     echo one >'in put.txt'
-    printf 'out.txt:\n\textdos --depfile out.d shell -c '\''copy "in put.txt" out.txt'\''\n' >Makefile
+    printf 'out.txt:\n\textdos --depfile out.d shell -c '\''type "in put.txt" >out.txt'\''\n' >Makefile
     echo '-include out.d' >>Makefile
     make >/dev/null
     make -q || fail "the copy should be up to date: $(cat out.d)"
