@@ -23,8 +23,10 @@ int main(void)
     const CallTable *tables[MOST_TABLES];
     size_t count = machine_call_tables(tables, COUNT_OF(tables));
     puts("# System calls\n\n"
-         "Every function that extdos implements, by AH or AX. `make docs` writes this page from the\n"
-         "dispatch tables. Any other function fails as its specification says, and `--trace` names it.");
+         "Every function that extdos implements, by AH or AX. `make docs` writes this page from "
+         "the\n"
+         "dispatch tables. Any other function fails as its specification says, and `--trace` names "
+         "it.");
     for (size_t i = 0; i < count; i++) {
         printf("\n## %s\n\nTraced as `%s`.\n\n", tables[i]->title, tables[i]->service);
         puts("| function | name | arguments and results |\n|---|---|---|");

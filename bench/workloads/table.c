@@ -5,9 +5,12 @@ static const struct {
     const char *name;
     Workload *run;
 } workloads[] = {
-    {"sieve", sieve},   {"calls", calls},           {"bytecode", bytecode}, {"bytes", bytes},
-    {"strings", strings}, {"sort", sort},           {"tree", tree},         {"compress", compress},
-    {"orbits", orbits}, {"mandelbrot", mandelbrot}, {"matrix", matrix},
+    {"sieve", sieve},       {"calls", calls},
+    {"bytecode", bytecode}, {"bytes", bytes},
+    {"strings", strings},   {"sort", sort},
+    {"tree", tree},         {"compress", compress},
+    {"orbits", orbits},     {"mandelbrot", mandelbrot},
+    {"matrix", matrix},
 };
 
 /* What follows the word and a space, or NULL. */

@@ -52,7 +52,8 @@ static int take_setting(void *owner, const char *section, const char *name, cons
     Reader *reader = owner;
     Extdos *machine = reader->machine;
     if (*section && strcasecmp(section, "extdos") != 0) {
-        error_set(&machine->error, EXIT_FAILED, "the section is [%s]; use [extdos] or none", section);
+        error_set(&machine->error, EXIT_FAILED, "the section is [%s]; use [extdos] or none",
+                  section);
         return refuse(reader, &machine->error);
     }
     return extdos_set(machine, name, value) || refuse(reader, &machine->error);

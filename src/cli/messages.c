@@ -6,14 +6,13 @@
 
 enum { HELP_COLUMN = 28 };
 
-static const char usage[] =
-    "Runs DOS and DOS-extended programs as Linux commands.\n"
-    "\n"
-    "Usage:\n"
-    "  extdos [OPTION...] PROGRAM [ARG...]    run a COM, EXE or BAT file\n"
-    "  extdos shell [OPTION...] [-c COMMAND]  the DOS prompt\n"
-    "\n"
-    "C: is the current folder. Options come before PROGRAM:\n";
+static const char usage[] = "Runs DOS and DOS-extended programs as Linux commands.\n"
+                            "\n"
+                            "Usage:\n"
+                            "  extdos [OPTION...] PROGRAM [ARG...]    run a COM, EXE or BAT file\n"
+                            "  extdos shell [OPTION...] [-c COMMAND]  the DOS prompt\n"
+                            "\n"
+                            "C: is the current folder. Options come before PROGRAM:\n";
 
 static const char epilogue[] =
     "\n"

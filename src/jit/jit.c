@@ -34,7 +34,8 @@ static void populate_code_ahead(Jit *jit)
 {
     if (jit->code.size + MAX_BLOCK_CODE_BYTES / 8 < jit->populated)
         return;
-    size_t length = MIN(MAX(jit->populated / 4 & ~PAGE_OFFSET_MASK, 4 * PAGE_BYTES), POPULATE_BYTES);
+    size_t length =
+        MIN(MAX(jit->populated / 4 & ~PAGE_OFFSET_MASK, 4 * PAGE_BYTES), POPULATE_BYTES);
     code_pages_populate(&jit->pages, jit->populated, MIN(length, jit->pages.size - jit->populated));
     jit->populated = (uint32_t)MIN(jit->populated + length, jit->pages.size);
 }

@@ -12,8 +12,8 @@ typedef struct {
     uint64_t instructions;
     uint64_t code_bytes;
     Nanoseconds translation_time;
-    uint64_t cold_runs;   /* Stretches of code left to the interpreter. */
-    uint64_t steps;       /* Single instructions handed to it by translated code. */
+    uint64_t cold_runs; /* Stretches of code left to the interpreter. */
+    uint64_t steps;     /* Single instructions handed to it by translated code. */
     uint64_t host_faults;
     uint64_t invalidated_blocks;
     uint64_t self_checking_pages;

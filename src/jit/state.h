@@ -12,13 +12,13 @@ enum {
     MODE_STACK32 = 1 << 1,
     MODE_SELECTORS = 1 << 2,
     MODE_PAGING = 1 << 3,
-    MODE_USER = 1 << 4,         /* Under paging, at CPL 3. */
-    MODE_FLAT_DS = 1 << 5,      /* Over 1 MiB and writable: guard pages stand in for the limit. */
+    MODE_USER = 1 << 4,    /* Under paging, at CPL 3. */
+    MODE_FLAT_DS = 1 << 5, /* Over 1 MiB and writable: guard pages stand in for the limit. */
     MODE_FLAT_SS = 1 << 6,
-    MODE_REAL_DATA = 1 << 7,    /* DS, ES and SS are paragraphs of at least 64 KiB. */
-    MODE_REAL_CODE = 1 << 8,    /* CS is a paragraph of exactly 64 KiB. */
-    MODE_EXPAND_DOWN = 1 << 9,  /* Some segment starts above offset 0. */
-    MODE_FPU_TRAPS = 1 << 10,   /* CR0.EM or CR0.TS. */
+    MODE_REAL_DATA = 1 << 7,   /* DS, ES and SS are paragraphs of at least 64 KiB. */
+    MODE_REAL_CODE = 1 << 8,   /* CS is a paragraph of exactly 64 KiB. */
+    MODE_EXPAND_DOWN = 1 << 9, /* Some segment starts above offset 0. */
+    MODE_FPU_TRAPS = 1 << 10,  /* CR0.EM or CR0.TS. */
     MODE_MAY_SET_IF = 1 << 11,
 };
 
@@ -145,8 +145,8 @@ struct Jit {
     JitStatistics statistics;
 
     bool is_active;
-    bool is_unavailable; /* The host would not give us executable memory. */
-    bool is_disturbed;   /* A block has died, so places in the code may be stale. */
+    bool is_unavailable;   /* The host would not give us executable memory. */
+    bool is_disturbed;     /* A block has died, so places in the code may be stale. */
     uint32_t paging_epoch; /* Counts the guest's TLB flushes. */
     uint32_t tlb_epoch;
     CodePages pages;
@@ -155,7 +155,7 @@ struct Jit {
     Gates gates;
 
     const Space *running_space;
-    Link *taken_link; /* To be joined to the next block that runs. */
+    Link *taken_link;   /* To be joined to the next block that runs. */
     bool lookup_missed; /* The next block that runs is to be published. */
     uint32_t ticks_given;
     uint32_t fpu_offset_at_load;

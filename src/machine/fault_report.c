@@ -31,7 +31,8 @@ static size_t fetch_code(Extdos *machine, const CpuRegisters *regs, uint8_t *byt
     size_t count = 0;
     for (; count < INSTRUCTION_MAX_BYTES && regs->eip + count <= code->limit; count++) {
         uint32_t physical;
-        if (!cpu_peek_translation(machine->cpu, code->base + regs->eip + (uint32_t)count, &physical))
+        if (!cpu_peek_translation(machine->cpu, code->base + regs->eip + (uint32_t)count,
+                                  &physical))
             break;
         bytes[count] = memory_read8(machine->memory, physical);
     }

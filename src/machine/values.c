@@ -142,7 +142,8 @@ bool parse_clock(const Option *option, const char *value, Settings *settings, Er
 {
     time_t seconds;
     if (!scan_time(value, &seconds) || seconds < FIRST_DOS_TIME || seconds > LAST_DOS_TIME)
-        return refuse(option, value, "a time from 1980 to 2099, such as 1994-03-01T12:00:00", error);
+        return refuse(option, value, "a time from 1980 to 2099, such as 1994-03-01T12:00:00",
+                      error);
     settings->has_fixed_clock = true;
     settings->clock_start = seconds;
     return true;

@@ -76,7 +76,8 @@ static bool is_suitable(const Generator *g, const ZydisDecodedInstruction *decod
     default:
         break;
     }
-    if ((decoded->meta.isa_ext == ZYDIS_ISA_EXT_X87 && g->mix != MIX_X87) || (decoded->attributes & ZYDIS_ATTRIB_IS_PRIVILEGED))
+    if ((decoded->meta.isa_ext == ZYDIS_ISA_EXT_X87 && g->mix != MIX_X87) ||
+        (decoded->attributes & ZYDIS_ATTRIB_IS_PRIVILEGED))
         return false;
     switch (decoded->mnemonic) {
     case ZYDIS_MNEMONIC_POPF:
@@ -108,8 +109,8 @@ static bool is_suitable(const Generator *g, const ZydisDecodedInstruction *decod
             (operands[i].actions & ZYDIS_OPERAND_ACTION_MASK_WRITE))
             return false;
     }
-    bool repeats = decoded->attributes & (ZYDIS_ATTRIB_HAS_REP | ZYDIS_ATTRIB_HAS_REPE |
-                                          ZYDIS_ATTRIB_HAS_REPNE);
+    bool repeats = decoded->attributes &
+                   (ZYDIS_ATTRIB_HAS_REP | ZYDIS_ATTRIB_HAS_REPE | ZYDIS_ATTRIB_HAS_REPNE);
     return !(decoded->cpu_flags->tested & g->undefined) &&
            !(repeats && decoded->address_width == 32 && g->twins->mode == FLAT_32);
 }
@@ -278,7 +279,8 @@ void generate_program(Program *program, const Twins *twins, Mix mix, Random *ran
     };
     bool code32 = twins_run_32_bit_code(twins);
     Generator g = {program, twins, random, mix, .word = code32 ? 4 : 2};
-    ZydisDecoderInit(&g.decoder, code32 ? ZYDIS_MACHINE_MODE_LEGACY_32 : ZYDIS_MACHINE_MODE_LEGACY_16,
+    ZydisDecoderInit(&g.decoder,
+                     code32 ? ZYDIS_MACHINE_MODE_LEGACY_32 : ZYDIS_MACHINE_MODE_LEGACY_16,
                      code32 ? ZYDIS_STACK_WIDTH_32 : ZYDIS_STACK_WIDTH_16);
     program->length = 0;
     /* FLDPI, FLD1, FLDL2T */

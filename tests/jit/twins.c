@@ -130,8 +130,8 @@ static void load_segments(const Twins *twins, Cpu *cpu)
 {
     static const uint16_t selectors[SEG_COUNT] = {TWIN_DATA, TWIN_CODE,       TWIN_STACK,
                                                   TWIN_DATA, TWIN_SMALL_DATA, TWIN_READ_ONLY};
-    static const uint16_t paragraphs[SEG_COUNT] = {0x1801, TWIN_CODE_BASE >> 4, 0x2000,
-                                                   0x1001, 0x3000,              0x1000};
+    static const uint16_t paragraphs[SEG_COUNT] = {
+        0x1801, TWIN_CODE_BASE >> 4, 0x2000, 0x1001, 0x3000, 0x1000};
     for (SegmentIndex index = 0; index < SEG_COUNT; index++) {
         if (has_selectors(twins->mode))
             assert_true(cpu_load_segment(cpu, index, selectors[index]));
@@ -147,7 +147,8 @@ void twins_reset(Twins *twins, uint32_t eip, const uint32_t gpr[GPR_COUNT], uint
     for (size_t i = 0; i < COUNT_OF(cpus); i++) {
         memcpy(cpus[i]->regs.gpr, gpr, sizeof cpus[i]->regs.gpr);
         cpus[i]->regs.eip = eip;
-        cpus[i]->regs.eflags = FLAG_ALWAYS_SET | FLAG_IOPL | (flags & (FLAGS_ARITHMETIC | FLAG_DF)) |
+        cpus[i]->regs.eflags = FLAG_ALWAYS_SET | FLAG_IOPL |
+                               (flags & (FLAGS_ARITHMETIC | FLAG_DF)) |
                                (twins->mode == V86_MODE ? FLAG_VM : 0);
         cpus[i]->fpu = (Fpu){.control = usual_fpu_control};
         cpus[i]->interrupt_shadow = false;
@@ -232,7 +233,8 @@ static bool ran_past_flat_limit(const Cpu *cpu)
 const char *twins_difference(Twins *twins, uint32_t ignored_flags)
 {
     if (ran_past_flat_limit(twins->interpreted)) {
-        memory_write(twins->translated->memory, 0, twins->interpreted->memory->bytes, TWIN_PAGE_DIRECTORY);
+        memory_write(twins->translated->memory, 0, twins->interpreted->memory->bytes,
+                     TWIN_PAGE_DIRECTORY);
         return NULL;
     }
     const char *what = difference(twins->interpreted, twins->translated, ignored_flags);

@@ -52,8 +52,8 @@ static HostRegister open_register(Translator *t, unsigned size, unsigned reg)
 static void close_register(Translator *t, unsigned size, unsigned reg)
 {
     if (is_high_byte(size, reg))
-        emit_rotate_right(t->code, 4, host_register(reg - FIRST_HIGH_BYTE),
-                          in_register(HOST_VALUE), 24);
+        emit_rotate_right(t->code, 4, host_register(reg - FIRST_HIGH_BYTE), in_register(HOST_VALUE),
+                          24);
 }
 
 static void emit_form(Translator *t, const Form *form, unsigned reg, Operand rm)

@@ -116,7 +116,8 @@ bool scan_block(Translator *t)
         return false;
     memset(t->line_numbers, 0, sizeof t->line_numbers);
     decode_lines(t, start);
-    if (t->line_count == 0 || (t->line_count == 1 && !rule_for(&t->lines[0].instruction)->translate))
+    if (t->line_count == 0 ||
+        (t->line_count == 1 && !rule_for(&t->lines[0].instruction)->translate))
         return false;
     if ((t->block->linear & PAGE_OFFSET_MASK) + t->byte_count <= PAGE_BYTES)
         t->block->pages[1] = t->block->pages[0];

@@ -11,7 +11,8 @@ enum {
 void emit_find_selector(Translator *t, SegmentIndex index, SelectorUse use)
 {
     Emitter *code = t->code;
-    uint32_t slots = RUNTIME_OFFSET(selector_slots) + use * WORD_VALUES * (uint32_t)sizeof(uint32_t);
+    uint32_t slots =
+        RUNTIME_OFFSET(selector_slots) + use * WORD_VALUES * (uint32_t)sizeof(uint32_t);
     emit_load(code, 4, HOST_ADDRESS, at_sum(HOST_CPU, RCX, 2, slots));
     emit_load(code, 8, RCX, IN_CACHED_SELECTOR(descriptor));
     emit_load(code, 8, RCX, at(RCX, 0));

@@ -34,8 +34,8 @@ typedef struct {
     const Line *line; /* The one being translated... */
     const Instruction *instruction;
     Site *site;
-    bool has_fpu;     /* ...and whether the x87 state is known to be on the host there. */
-    bool holds_value; /* HOST_VALUE must survive the next access to memory. */
+    bool has_fpu;          /* ...and whether the x87 state is known to be on the host there. */
+    bool holds_value;      /* HOST_VALUE must survive the next access to memory. */
     bool owes_fpu_address; /* The last line was x87, and did not record its address. */
 
     size_t byte_count;
@@ -56,11 +56,11 @@ typedef enum {
     BYTE_FORM = 1 << 0,
     WRITES_RM = 1 << 1,
     WRITES_REG = 1 << 2,
-    IS_GROUP = 1 << 3,       /* ModRM's middle field is part of the opcode. */
+    IS_GROUP = 1 << 3,        /* ModRM's middle field is part of the opcode. */
     READS_IMMEDIATE = 1 << 4, /* It can fetch a patched immediate as it runs. */
-    BRANCHES = 1 << 5,       /* To its immediate, relative to the next instruction. */
-    ENDS_FLOW = 1 << 6,      /* What follows it may not be code. */
-    MAY_STORE = 1 << 7,      /* Apart from WRITES_RM and pushes. */
+    BRANCHES = 1 << 5,        /* To its immediate, relative to the next instruction. */
+    ENDS_FLOW = 1 << 6,       /* What follows it may not be code. */
+    MAY_STORE = 1 << 7,       /* Apart from WRITES_RM and pushes. */
 } Trait;
 
 typedef struct {
@@ -117,7 +117,8 @@ void emit_find_selector(Translator *t, SegmentIndex index, SelectorUse use);
 void emit_take_cached_segment(Translator *t, SegmentIndex index);
 /* From the paragraph in RCX; leaves the base there. */
 void emit_take_real_segment(Translator *t, SegmentIndex index);
-#define IN_CACHED_SELECTOR(member) at_sum(HOST_CPU, HOST_ADDRESS, 0, RUNTIME_OFFSET(selectors[0].member))
+#define IN_CACHED_SELECTOR(member)                                                                 \
+    at_sum(HOST_CPU, HOST_ADDRESS, 0, RUNTIME_OFFSET(selectors[0].member))
 
 /* transfers.c */
 /* Follows a host CALL: checks that the guest came back to the next instruction. */

@@ -21,7 +21,8 @@ static unsigned total_pages(const Ems *ems)
 
 static unsigned free_pages(const Ems *ems)
 {
-    return MIN(pool_count_runs(ems->pool, POOL_PAGES_PER_PAGE), total_pages(ems) - ems->pages_in_use);
+    return MIN(pool_count_runs(ems->pool, POOL_PAGES_PER_PAGE),
+               total_pages(ems) - ems->pages_in_use);
 }
 
 static void shrink(Ems *ems, EmsHandle *handle, uint16_t count)
@@ -177,7 +178,8 @@ EmsStatus ems_count_handle_pages(Ems *ems, Registers *regs)
 /* Writes each open handle's number, and after it one of its fields. */
 static void list_handles(Ems *ems, uint32_t address, size_t field, uint32_t size)
 {
-    for (const EmsHandle *handle = ems->handles; handle < ems->handles + EMS_MAX_HANDLES; handle++) {
+    for (const EmsHandle *handle = ems->handles; handle < ems->handles + EMS_MAX_HANDLES;
+         handle++) {
         if (!handle->is_open)
             continue;
         memory_write16(ems->memory, address, number_of(ems, handle));

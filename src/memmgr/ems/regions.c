@@ -81,7 +81,8 @@ static EmsStatus read_request(Ems *ems, const Registers *regs, Region *from, Reg
     if (status != EMS_OK)
         return status;
     if (from->is_expanded != to->is_expanded) {
-        bool collides = shows_through(ems, from->is_expanded ? to : from, from->is_expanded ? from : to);
+        bool collides =
+            shows_through(ems, from->is_expanded ? to : from, from->is_expanded ? from : to);
         return collides ? EMS_OVERLAPS_CONVENTIONAL : EMS_OK;
     }
     bool collides = from->handle == to->handle &&
