@@ -114,7 +114,9 @@ INLINE Verdict translate(Cpu *cpu, uint32_t linear, bool write, bool user, uint3
     }
 
     PageKind kind = memory_kind(cpu->memory, *physical);
-    if (kind & PAGE_ABSENT)
+    /* Under the host's supervision, nothing is mapped where there is no memory. */
+    bool is_void = kind == PAGE_DEFAULT && *physical >= cpu->memory->ram_size;
+    if ((kind & PAGE_ABSENT) || (is_void && cpu->system.supervised))
         return PAGE_MISSING;
     return write && (kind & PAGE_READ_ONLY) ? PAGE_FORBIDDEN : PAGE_OK;
 }

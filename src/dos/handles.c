@@ -1,6 +1,8 @@
 /* Handles: each process's table of them, and the functions that take one. */
 #include "dos/calls.h"
 
+#include <stdio.h>
+
 static uint16_t handle_count(Dos *dos, uint16_t psp)
 {
     return memory_read16(dos->memory, real_address(psp, PSP_HANDLE_COUNT));
@@ -196,6 +198,12 @@ DosError call_create_unique(Dos *dos, Registers *regs)
         string_append(typed, sizeof typed, "\\");
     if (path_resolve(dos, length ? typed : ".", NAMES_SHORT, &path))
         return DOS_PATH_NOT_FOUND;
+    /* Extenders put their swap files beside the program. The caller reads the path back. */
+    if (drives_is_read_only(dos->drives, path_drive(&path))) {
+        snprintf(typed, sizeof typed, "%.*s", PATH_ROOT_LENGTH, dos->temporary_folder.text);
+        if (path_resolve(dos, typed, NAMES_SHORT, &path))
+            return DOS_PATH_NOT_FOUND;
+    }
     DosError error = find_free_handle(dos, &regs->ax);
     if (!error)
         error = sft_open_unique(dos, &path, regs->cl, &file);

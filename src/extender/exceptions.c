@@ -100,7 +100,8 @@ static bool push_frames(Client *client, Registers *entry, const Registers *at, u
 {
     const Cpu *cpu = client->extender->cpu;
     uint32_t back = services_return_address(client->extender->services).offset;
-    bool is_absent = memory_kind(cpu->memory, cpu->system.cr2) & PAGE_ABSENT;
+    bool is_absent = cpu->system.cr2 >= cpu->memory->ram_size ||
+                     (memory_kind(cpu->memory, cpu->system.cr2) & PAGE_ABSENT);
     ExtendedFrame extended = {
         {back, SELECTOR_ROM_ALIAS},
         error_code,

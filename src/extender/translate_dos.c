@@ -251,6 +251,23 @@ static bool create_psp(Client *client, Registers *regs)
     return translate_client_call(client, VECTOR_DOS, "psp=dx:seg", regs);
 }
 
+/* As in Windows, this ends a process that the client made with 55h, and then returns. */
+static bool end_child_psp(Client *client, Registers *regs)
+{
+    Extender *extender = client->extender;
+    uint16_t psp = dos_current_psp(extender->dos);
+    if (psp == client->psp)
+        return translate_by_shape(client, regs);
+    uint16_t handles = memory_read16(extender->memory, real_address(psp, PSP_HANDLE_COUNT));
+    for (uint16_t handle = 0; handle < handles; handle++)
+        dos_close(extender->dos, handle);
+    uint16_t parent = memory_read16(extender->memory, real_address(psp, PSP_PARENT));
+    if (selector_record(extender, parent))
+        segment_of_selector(extender, parent, &parent);
+    dos_set_current_psp(extender->dos, parent);
+    return report(regs, DOS_OK);
+}
+
 /* ---- Functions whose pointers depend on their arguments ---- */
 
 static bool get_or_set_country(Client *client, Registers *regs)
@@ -365,35 +382,16 @@ static bool exec(Client *client, Registers *regs)
     }
 
 static const Translation translations[] = {
-    ROW(0x0A, read_line),
-    ROW(0x0C, read_line),
-    ROW(0x11, find_file),
-    ROW(0x12, find_file),
-    ROW(0x14, transfer_records),
-    ROW(0x15, transfer_records),
-    ROW(0x1A, set_dta),
-    ROW(0x21, transfer_records),
-    ROW(0x22, transfer_records),
-    ROW(0x25, set_vector),
-    ROW(0x26, create_psp),
-    ROW(0x27, transfer_records),
-    ROW(0x28, transfer_records),
-    ROW(0x29, parse_file_name),
-    ROW(0x2F, get_dta),
-    ROW(0x35, get_vector),
-    ROW(0x38, get_or_set_country),
-    ROW(0x3F, read_or_write),
-    ROW(0x40, read_or_write),
-    ROW(0x48, allocate_memory),
-    ROW(0x49, free_memory),
-    ROW(0x4A, resize_memory),
-    ROW(0x4B, exec),
-    ROW(0x4E, find_file),
-    ROW(0x4F, find_file),
-    ROW(0x50, set_psp),
-    ROW(0x51, get_psp),
-    ROW(0x55, create_psp),
-    ROW(0x62, get_psp),
+    ROW(0x00, end_child_psp),    ROW(0x0A, read_line),        ROW(0x0C, read_line),
+    ROW(0x11, find_file),        ROW(0x12, find_file),        ROW(0x14, transfer_records),
+    ROW(0x15, transfer_records), ROW(0x1A, set_dta),          ROW(0x21, transfer_records),
+    ROW(0x22, transfer_records), ROW(0x25, set_vector),       ROW(0x26, create_psp),
+    ROW(0x27, transfer_records), ROW(0x28, transfer_records), ROW(0x29, parse_file_name),
+    ROW(0x2F, get_dta),          ROW(0x35, get_vector),       ROW(0x38, get_or_set_country),
+    ROW(0x3F, read_or_write),    ROW(0x40, read_or_write),    ROW(0x48, allocate_memory),
+    ROW(0x49, free_memory),      ROW(0x4A, resize_memory),    ROW(0x4B, exec),
+    ROW(0x4E, find_file),        ROW(0x4F, find_file),        ROW(0x50, set_psp),
+    ROW(0x51, get_psp),          ROW(0x55, create_psp),       ROW(0x62, get_psp),
 };
 
 bool translate_dos_call(Client *client, Registers *regs)

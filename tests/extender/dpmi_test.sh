@@ -17,6 +17,14 @@ test_an_unhandled_exception_names_the_segment_and_its_limit() {
     done
 }
 
+test_a_pointer_past_all_memory_is_a_page_fault() {
+    for engine in $ENGINES; do
+        run extdos --engine "$engine" --timeout 20 "$GUEST/extender/wild.com"
+        expect_status 139
+        expect_contains "$ERR" "page fault"
+    done
+}
+
 test_there_is_no_host_below_the_dpmi_level() {
     run extdos --host xms --timeout 20 "$GUEST/extender/nest16.com"
     expect_status 1

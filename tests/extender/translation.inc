@@ -75,6 +75,16 @@ begin_client
     expect_flag nc
     verr [high]
     expect_flag nz
+    ; Function 00h ends a PSP that the client made, and returns to the client.
+    mov bx, 10h
+    dpmi 0100h
+    mov ah, 55h
+    int 21h
+    mov ah, 00h
+    int 21h
+    mov ah, 62h
+    int 21h
+    expect bx, [psp_selector]
 end_client
 
 write_and_read_back:

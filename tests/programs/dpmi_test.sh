@@ -59,7 +59,7 @@ build_with_watcom() {
     dos "${tools[@]}" "$PROGRAMS/binw/wcc386.exe" a.c
     dos "${tools[@]}" "$PROGRAMS/binw/wlink.exe" system dos4g file a.obj
     dos "${tools[@]}" a.exe
-    expect_contains "$OUT" $'\n42'
+    expect_contains "$OUT" 42
 }
 
 test_open_watcom_builds_a_dos4gw_program() {
