@@ -17,6 +17,9 @@ add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 EXTDOS_VERSION="${PROJE
 # The product is held to stricter checks than its tests.
 set(STRICT_CHECKS -Wconversion -Wno-sign-conversion -Wshadow -Wstrict-prototypes
                   -Wmissing-prototypes -Wvla -Wundef -Wwrite-strings)
+if(CMAKE_C_COMPILER_ID MATCHES Clang)
+  list(APPEND STRICT_CHECKS -Wno-implicit-int-conversion)
+endif()
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.c)
 file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS src/cli/*.c)

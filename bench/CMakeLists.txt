@@ -5,7 +5,8 @@ set(source ${CMAKE_CURRENT_SOURCE_DIR}/workloads)
 set(workloads ${source}/table.c ${source}/integer.c ${source}/x87.c)
 set(flags -std=gnu11 -O2 -Wall -Wextra -Werror -mfpmath=387 -fno-math-errno -fno-pie -no-pie
           -fno-stack-protector -fcf-protection=none -fno-asynchronous-unwind-tables)
-set(flags32 -m32 -march=i686 -ffreestanding -fbuiltin)
+# DOSBox has no CMOV.
+set(flags32 -m32 -march=i586 -mtune=generic -ffreestanding -fbuiltin)
 
 function(compile output)
   add_custom_command(OUTPUT ${out}/${output}

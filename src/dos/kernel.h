@@ -341,7 +341,7 @@ typedef struct {
 
 void files_create(Dos *dos);
 uint32_t sft_address(unsigned index);
-DosError sft_open(Dos *dos, const Path *path, Opening *opening, OpenFile **file);
+DosError sft_open(Dos *dos, const Path *path, Opening *opening, OpenFile **opened);
 OpenFile *sft_open_device(Dos *dos, const Device *device, uint16_t mode);
 OpenFile *sft_open_stream(Dos *dos, Stream stream);
 void sft_retain(Dos *dos, OpenFile *file);

@@ -47,20 +47,27 @@ unsigned current_mode(const Cpu *cpu)
     return mode;
 }
 
+/* An extender widens its 32-bit code segment with the heap. What was translated stays true. */
+static bool continues(const CodeSegment *known, CodeSegment now)
+{
+    return known->base == now.base && known->is_big == now.is_big &&
+           (now.is_big ? known->limit <= now.limit : known->limit == now.limit);
+}
+
 bool number_code_segment(Jit *jit, const Segment *segment, uint32_t *number)
 {
-    size_t slot = hash_bits(segment->base + segment->limit, 16);
-    for (;; slot++) {
+    CodeSegment now = {segment->base, segment->limit, segment->attributes & SEGMENT_BIG};
+    for (size_t slot = hash_bits(now.base, 16);; slot++) {
         uint16_t *entry = &jit->code_segment_slots[slot % COUNT_OF(jit->code_segment_slots)];
         if (*entry == 0) {
             if (jit->code_segment_count == MAX_CODE_SEGMENTS)
                 return false;
-            jit->code_segments[jit->code_segment_count] =
-                (CodeSegment){segment->base, segment->limit};
+            jit->code_segments[jit->code_segment_count] = now;
             *entry = (uint16_t)++jit->code_segment_count;
         }
-        const CodeSegment *known = &jit->code_segments[*entry - 1];
-        if (known->base == segment->base && known->limit == segment->limit) {
+        CodeSegment *known = &jit->code_segments[*entry - 1];
+        if (continues(known, now)) {
+            known->limit = now.limit;
             *number = *entry;
             return true;
         }

@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
     uint32_t base;
     uint32_t limit;
+    bool is_big;
 } CodeSegment;
 
 /*

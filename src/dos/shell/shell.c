@@ -266,7 +266,7 @@ static void serve_command_com(void *owner, Registers *regs)
 
     bool interacts = true;
     for (const char *at = tail; *at; at++) {
-        bool is_switch = *at == '/' || *at == dos->switch_char;
+        bool is_switch = *at == '/' || (uint8_t)*at == dos->switch_char;
         if (is_switch && at[1] && strchr("CcKk", at[1])) {
             interacts = at[1] == 'K' || at[1] == 'k';
             shell_run_line(&shell, at + 2);
