@@ -28,6 +28,7 @@ typedef struct {
 
 static const Zone low_zone = {0, FIRST_PROGRAM_MCB - 1};
 static const Zone main_zone = {FIRST_PROGRAM_MCB, UPPER_LINK_MCB - 1};
+static const Zone conventional_zone = {0, UPPER_LINK_MCB - 1};
 static const Zone upper_zone = {UPPER_LINK_MCB, UINT16_MAX};
 static const Zone main_and_upper_zone = {FIRST_PROGRAM_MCB, UINT16_MAX};
 
@@ -198,6 +199,17 @@ DosError arena_allocate_low(Dos *dos, uint16_t size, uint16_t *segment)
         return dos_allocate(dos, &size, segment);
     *segment = take(dos, &hunt);
     return DOS_OK;
+}
+
+DosError arena_allocate_largest(Dos *dos, uint16_t *segment, uint16_t *size)
+{
+    Hunt hunt = {.size = UINT16_MAX};
+    hunt_in(dos, &hunt, conventional_zone);
+    *size = hunt.size = hunt.largest;
+    DosError error = hunt_in(dos, &hunt, conventional_zone);
+    if (!error)
+        *segment = take(dos, &hunt);
+    return error;
 }
 
 DosError arena_allocate_program(Dos *dos, uint32_t least, uint32_t most, uint16_t *segment,

@@ -60,7 +60,7 @@ DosHandler call_open, call_create, call_create_new, call_open_extended, call_cre
 /* ioctl.c */
 DosHandler call_get_device_info, call_set_device_info, call_transfer_control, call_is_input_ready,
     call_is_output_ready, call_is_removable, call_is_drive_remote, call_is_handle_remote,
-    call_control_drive, call_map_drive;
+    call_control_drive, call_control_device, call_transfer_drive_control, call_map_drive;
 
 /* long_names.c */
 DosHandler call_long_find_first, call_long_find_next, call_long_find_close, call_long_remove,

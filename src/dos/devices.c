@@ -1,5 +1,5 @@
 /* The chain of character devices, and all of them but the console. */
-#include "dos/kernel.h"
+#include "dos/drivers/drivers.h"
 
 enum {
     SERIAL_SEND = 1,
@@ -9,6 +9,7 @@ enum {
     PRINTER_FAULT = 0x08,
     PRINTER_NO_PAPER = 0x20,
     DAYS_FROM_1970_TO_1980 = 3652,
+LONGEST_CHAIN = 256,
 };
 
 #define DAY (86400 * SECOND)
@@ -201,18 +202,42 @@ uint16_t dos_add_device(Dos *dos, DosDevice device)
     return header.segment;
 }
 
-/* The names are read from the headers, since programs rename a device to hide it. */
+void devices_link(Dos *dos, FarPointer header)
+{
+    const uint32_t first = data_address(LIST_NUL) + DRIVER_NEXT;
+    memory_write32(dos->memory, far_address(header) + DRIVER_NEXT, memory_read32(dos->memory, first));
+    memory_write_far(dos->memory, first, header);
+}
+
+/* A header that is not one of ours is a guest's driver, however it got into the chain. */
+static const Device *device_at(Dos *dos, FarPointer header)
+{
+    Device *device = dos->devices;
+    for (; device < dos->devices + dos->device_count; device++) {
+        if (far_address(device->header) == far_address(header))
+            return device;
+    }
+    if (dos->device_count == MOST_DEVICES)
+        return NULL;
+    dos->device_count++;
+    *device = (Device){.operations = &driver_operations, .header = header};
+    return device;
+}
+
+/* The chain itself is searched, since programs add to it, and rename a device to hide it. */
 const Device *device_named(Dos *dos, const Path *path)
 {
     char wanted[PADDED_NAME_BYTES];
     if (strcspn(path_name(path), ".") > NAME_STEM_LENGTH)
         return NULL;
     name_pad(dos, path_name(path), wanted);
-    for (const Device *device = dos->devices + dos->device_count; device-- > dos->devices;) {
+    FarPointer header = data_pointer(LIST_NUL);
+    for (int count = 0; header.offset != END_OF_CHAIN && count < LONGEST_CHAIN; count++) {
         char name[NAME_STEM_LENGTH];
-        memory_read(dos->memory, far_address(device->header) + DRIVER_NAME, name, sizeof name);
-        if (memcmp(name, wanted, sizeof name) == 0)
-            return device;
+        memory_read(dos->memory, far_address(header) + DRIVER_NAME, name, sizeof name);
+        if (!memcmp(name, wanted, sizeof name) && driver_attributes(dos, header) & DRIVER_IS_CHARACTER)
+            return device_at(dos, header);
+        header = memory_read_far(dos->memory, far_address(header) + DRIVER_NEXT);
     }
     return NULL;
 }

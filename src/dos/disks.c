@@ -1,5 +1,6 @@
 /* Drives: their tables, current directories and free space. */
 #include "dos/calls.h"
+#include "dos/drivers/drivers.h"
 
 enum {
     CLUSTER_BYTES = SECTORS_PER_CLUSTER * SECTOR_BYTES,
@@ -13,7 +14,7 @@ static uint32_t cds_address(int drive)
     return data_address(DATA_CDS + drive * CDS_BYTES);
 }
 
-static FarPointer dpb_pointer(int drive)
+FarPointer dpb_pointer(int drive)
 {
     return data_pointer(DATA_DPBS + drive * DPB_BYTES);
 }
@@ -33,35 +34,46 @@ static void build_dpb(Memory *memory, int drive)
     memory_write16(memory, dpb + DPB_FREE_CLUSTERS, UINT16_MAX);
 }
 
+void drive_attach(Dos *dos, int drive, const Volume *volume)
+{
+    Memory *memory = dos->memory;
+    uint32_t cds = cds_address(drive);
+    dos->volumes[drive] = volume;
+    memory_write16(memory, cds + CDS_FLAGS, CDS_PHYSICAL);
+    memory_write_far(memory, cds + CDS_DPB, dpb_pointer(drive));
+    memory_write16(memory, cds + CDS_CLUSTER, UINT16_MAX);
+    build_dpb(memory, drive);
+
+    uint32_t link = data_address(LIST_FIRST_DPB);
+    uint8_t count = 0;
+    for (drive = 0; drive < DRIVE_COUNT; drive++) {
+        if (!dos->volumes[drive])
+            continue;
+        memory_write_far(memory, link, dpb_pointer(drive));
+        link = far_address(dpb_pointer(drive)) + DPB_NEXT;
+        count++;
+    }
+    memory_write8(memory, data_address(LIST_BLOCK_DEVICES), count);
+}
+
 void disks_attach(Dos *dos)
 {
     Memory *memory = dos->memory;
     dos->system_drive = DRIVE_COUNT - 1;
     while (dos->system_drive > 0 && drives_is_mounted(dos->drives, dos->system_drive))
         dos->system_drive--;
-    dos->volumes[dos->system_drive] = &system_volume;
 
-    uint32_t link = data_address(LIST_FIRST_DPB);
-    uint8_t count = 0;
     for (int drive = 0; drive < DRIVE_COUNT; drive++) {
         const char root[] = {(char)('A' + drive), ':', '\\', '\0'};
-        uint32_t cds = cds_address(drive);
-        memory_write(memory, cds, root, sizeof root);
-        memory_write16(memory, cds + CDS_ROOT_OFFSET, PATH_ROOT_LENGTH - 1);
+        memory_write(memory, cds_address(drive), root, sizeof root);
+        memory_write16(memory, cds_address(drive) + CDS_ROOT_OFFSET, PATH_ROOT_LENGTH - 1);
         if (drives_is_mounted(dos->drives, drive))
-            dos->volumes[drive] = &host_volume;
-        if (!dos->volumes[drive])
-            continue;
-        memory_write16(memory, cds + CDS_FLAGS, CDS_PHYSICAL);
-        memory_write_far(memory, cds + CDS_DPB, dpb_pointer(drive));
-        memory_write16(memory, cds + CDS_CLUSTER, UINT16_MAX);
-        build_dpb(memory, drive);
-        memory_write_far(memory, link, dpb_pointer(drive));
-        link = far_address(dpb_pointer(drive)) + DPB_NEXT;
-        count++;
+            drive_attach(dos, drive, &host_volume);
+        else if (drive == dos->system_drive)
+            drive_attach(dos, drive, &system_volume);
     }
-    memory_write8(memory, data_address(LIST_BLOCK_DEVICES), count);
-    memory_write8(memory, data_address(DATA_BLOCK_DRIVER + DRIVER_NAME), count);
+    memory_write8(memory, data_address(DATA_BLOCK_DRIVER + DRIVER_NAME),
+                  memory_read8(memory, data_address(LIST_BLOCK_DEVICES)));
 }
 
 bool drive_exists(const Dos *dos, int drive)
@@ -103,12 +115,23 @@ DosError change_directory(Dos *dos, const Path *path)
     return DOS_OK;
 }
 
-DiskSpace disk_clusters(Dos *dos, int drive)
+typedef struct {
+    uint16_t sector_bytes;
+    uint8_t cluster_sectors;
+    uint16_t clusters;
+    uint16_t free_clusters;
+} Allocation;
+
+static Allocation allocation_of(Dos *dos, int drive)
 {
     const Volume *volume = dos->volumes[drive];
+    const Disk *disk = dos->disks[drive];
     DiskSpace bytes = volume->space ? volume->space(dos, drive) : (DiskSpace){CLUSTER_BYTES, 0};
-    return (DiskSpace){.total = MIN(bytes.total / CLUSTER_BYTES, MOST_CLUSTERS),
-                       .free = MIN(bytes.free / CLUSTER_BYTES, MOST_CLUSTERS)};
+    uint16_t sector = disk ? disk->fat.geometry.sector_bytes : SECTOR_BYTES;
+    unsigned shift = disk ? disk->fat.geometry.cluster_shift : CLUSTER_SHIFT;
+    return (Allocation){sector, (uint8_t)(1U << shift),
+                        (uint16_t)MIN(bytes.total / sector >> shift, MOST_CLUSTERS),
+                        (uint16_t)MIN(bytes.free / sector >> shift, MOST_CLUSTERS)};
 }
 
 DosError call_reset_disks(Dos *dos, Registers *regs)
@@ -137,9 +160,10 @@ static DosError get_allocation(Dos *dos, Registers *regs, int drive)
         regs->al = UINT8_MAX;
         return DOS_INVALID_DRIVE;
     }
-    regs->al = SECTORS_PER_CLUSTER;
-    regs->cx = SECTOR_BYTES;
-    regs->dx = (uint16_t)disk_clusters(dos, drive).total;
+    Allocation allocation = allocation_of(dos, drive);
+regs->al = allocation.cluster_sectors;
+regs->cx = allocation.sector_bytes;
+regs->dx = allocation.clusters;
     regs->ds = DATA_SEGMENT;
     regs->bx = dpb_pointer(drive).offset + DPB_MEDIA;
     return DOS_OK;
@@ -181,11 +205,11 @@ DosError call_get_free_space(Dos *dos, Registers *regs)
         regs->ax = UINT16_MAX;
         return DOS_INVALID_DRIVE;
     }
-    DiskSpace clusters = disk_clusters(dos, drive);
-    regs->ax = SECTORS_PER_CLUSTER;
-    regs->bx = (uint16_t)clusters.free;
-    regs->cx = SECTOR_BYTES;
-    regs->dx = (uint16_t)clusters.total;
+    Allocation allocation = allocation_of(dos, drive);
+regs->ax = allocation.cluster_sectors;
+regs->bx = allocation.free_clusters;
+regs->cx = allocation.sector_bytes;
+regs->dx = allocation.clusters;
     return DOS_OK;
 }
 

@@ -56,6 +56,8 @@ void dos_destroy(Dos *dos)
     }
     for (size_t i = 0; i < MOST_LONG_SEARCHES; i++)
         free(dos->long_searches[i]);
+for (int drive = 0; drive < DRIVE_COUNT; drive++)
+free(dos->disks[drive]);
     string_set_clear(&dos->typed_stems);
     string_set_clear(&dos->search_marks);
     free(dos->spool.bytes);

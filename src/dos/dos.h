@@ -29,6 +29,8 @@ typedef enum {
     DOS_WRITE_PROTECTED = 0x13,
     DOS_NOT_READY = 0x15,
     DOS_SEEK_ERROR = 0x19,
+DOS_UNKNOWN_MEDIA = 0x1A,
+DOS_SECTOR_NOT_FOUND = 0x1B,
     DOS_OUT_OF_PAPER = 0x1C,
     DOS_WRITE_FAULT = 0x1D,
     DOS_READ_FAULT = 0x1E,
@@ -65,7 +67,8 @@ typedef struct {
     const char *const *arguments;   /* Those after the program's name. */
     const char *shell_command;      /* For the shell: run this line, and don't prompt. */
     const char *const *environment; /* NAME=VALUE */
-    const char *const *residents;   /* "FILE ARGS": programs to run first. */
+    const char *const *drivers; /* "FILE ARGS": device drivers to install. */
+const char *const *residents;   /* "FILE ARGS": programs to run first. */
     const char *directory;          /* A DOS path, or NULL for C:\. */
     bool raw_arguments;
 } DosLaunch;

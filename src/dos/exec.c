@@ -69,9 +69,20 @@ static bool check_format(Dos *dos, Program *program)
                      program->head.file_size);
 }
 
-static DosError open_program(Dos *dos, uint32_t name, Program *program)
+static DosError open_file(Dos *dos, Program *program)
 {
     Opening opening = {.mode = MODE_READ, .action = OPEN_EXISTING};
+    DosError error = sft_open(dos, &program->path, &opening, &program->file);
+    if (error)
+        return error;
+    program->head.bytes = program->head_bytes;
+    program->head.length = read_at(dos, program, 0, program->head_bytes, FORMAT_HEAD_BYTES);
+    program->head.file_size = memory_read32(dos->memory, program->file->entry + SFT_SIZE);
+    return DOS_OK;
+}
+
+static DosError open_program(Dos *dos, uint32_t name, Program *program)
+{
     program->file = NULL;
     program->loader = NULL;
     program->is_exe = false;
@@ -83,13 +94,7 @@ static DosError open_program(Dos *dos, uint32_t name, Program *program)
         program->path.text[0] = '\0';
         return error;
     }
-    error = sft_open(dos, &program->path, &opening, &program->file);
-    if (error)
-        return error;
-    program->head.bytes = program->head_bytes;
-    program->head.length = read_at(dos, program, 0, program->head_bytes, FORMAT_HEAD_BYTES);
-    program->head.file_size = memory_read32(dos->memory, program->file->entry + SFT_SIZE);
-    return DOS_OK;
+return open_file(dos, program);
 }
 
 static void relocate(Dos *dos, const Program *program, uint16_t segment, uint16_t addend)
@@ -296,6 +301,33 @@ DosError call_exec(Dos *dos, Registers *regs)
     return error;
 }
 
+static bool parse_overlay(Program *program, Error *error)
+{
+    program->is_exe = mz_has_signature(program->head);
+    if (!program->is_exe)
+        return true;
+    if (!mz_parse(program->head, &program->header, error))
+        return false;
+    /* The caller made room for the image alone, not for the padding of its last page. */
+    program->header.image_size = program->header.exact_image_size;
+    return true;
+}
+
+bool load_driver_image(Dos *dos, const Path *path, uint16_t segment, uint16_t room, uint32_t *size, Error *error)
+{
+    Program program = {.path = *path};
+    DosError failure = open_file(dos, &program);
+    bool is_sound = failure || parse_overlay(&program, error);
+    *size = program.is_exe ? program.header.image_size : program.head.file_size;
+    if (!failure && is_sound)
+        failure = *size > room * (uint32_t)PARAGRAPH_BYTES ? DOS_OUT_OF_MEMORY : load_image(dos, &program, segment, segment);
+    if (program.file)
+        sft_release(dos, program.file);
+    if (failure)
+        return error_set(error, EXIT_NOT_RUNNABLE, "cannot load it: %s", dos_error_name(failure));
+    return is_sound;
+}
+
 DosError call_load_overlay(Dos *dos, Registers *regs)
 {
     struct {
@@ -307,14 +339,7 @@ DosError call_load_overlay(Dos *dos, Registers *regs)
     DosError error = open_program(dos, ds_dx(regs), &program);
     if (error)
         return error;
-    program.is_exe = mz_has_signature(program.head);
-    if (program.is_exe && !mz_parse(program.head, &program.header, &dos->load_error)) {
-        error = DOS_INVALID_FORMAT;
-    } else {
-        /* Nothing checks the room, so the padding of the last page must stay out. */
-        program.header.image_size = program.header.exact_image_size;
-        error = load_image(dos, &program, block.segment, block.addend);
-    }
+    error = parse_overlay(&program, &dos->load_error) ? load_image(dos, &program, block.segment, block.addend) : DOS_INVALID_FORMAT;
     sft_release(dos, program.file);
     regs->ax = 0;
     return error;

@@ -1,11 +1,13 @@
 /* DOS's interrupts other than 21h. */
 #include "dos/calls.h"
+#include "dos/drivers/drivers.h"
 
 enum {
     INSTALLED = 0xFF,
     ANSWER_FAIL = 3,
-    /* "Controller failure" and "unknown command": a drive that is a folder has no sectors. */
-    NO_SECTORS = 0x2003,
+    CONTROLLER_FAILURE = 0x2000,
+/* "Unknown command": a drive that is a folder has no sectors. */
+NO_SECTORS = CONTROLLER_FAILURE | 0x03,
     NETWORK_FIRST_HOOK = 0x80,
     NO_HMA = 0xFFFF,
 };
@@ -45,14 +47,28 @@ static bool serve_ctrl_break(void *owner, Registers *regs)
 }
 
 /* These two return with the caller's flags still on its stack. */
-static bool serve_sectors(void *owner, Registers *regs)
+static bool serve_sectors(Dos *dos, Registers *regs, bool writes)
 {
-    Dos *dos = owner;
+Disk *disk = regs->al < DRIVE_COUNT ? dos->disks[regs->al] : NULL;
+DosError error = disk ? disk_transfer_for_program(disk, regs, writes) : DOS_OK;
     if (regs->ss || regs->sp)
         real_push(dos->memory, regs, regs->flags);
-    regs->ax = NO_SECTORS;
-    set_flag(regs, FLAG_CF, true);
-    return true;
+    if (!disk)
+regs->ax = NO_SECTORS;
+else if (error)
+regs->ax = (uint16_t)(CONTROLLER_FAILURE | (error - DOS_WRITE_PROTECTED));
+set_flag(regs, FLAG_CF, !disk || error);
+return true;
+}
+
+static bool serve_read_sectors(void *owner, Registers *regs)
+{
+return serve_sectors(owner, regs, false);
+}
+
+static bool serve_write_sectors(void *owner, Registers *regs)
+{
+return serve_sectors(owner, regs, true);
 }
 
 static bool serve_idle(void *owner, Registers *regs)
@@ -185,8 +201,8 @@ void interrupts_create(Dos *dos)
         {INT_DOS, serve_int21},
         {INT_CTRL_C, serve_ctrl_c},
         {INT_CRITICAL_ERROR, serve_critical_error},
-        {INT_READ_SECTORS, serve_sectors},
-        {INT_WRITE_SECTORS, serve_sectors},
+        {INT_READ_SECTORS, serve_read_sectors},
+        {INT_WRITE_SECTORS, serve_write_sectors},
         {INT_STAY_RESIDENT, serve_stay_resident},
         {INT_IDLE, serve_idle},
         {INT_FAST_OUTPUT, serve_fast_output},

@@ -9,7 +9,7 @@
 enum {
     MOST_HOOKS = 8,
     MOST_NESTED_PROCESSES = 64,
-    MOST_DEVICES = 16 + MOST_ADDED_DRIVERS,
+    MOST_DEVICES = 48,
     MOST_LONG_SEARCHES = 64,
     LINE_BYTES = 128,
 };
@@ -28,6 +28,7 @@ typedef struct {
 typedef uint32_t Stamp;
 
 typedef struct OpenFile OpenFile;
+typedef struct Disk Disk;
 
 /* What can be done to an open file or device. All but `read` may be NULL. */
 typedef struct {
@@ -45,6 +46,9 @@ typedef struct {
     DosError (*set_time)(Dos *dos, OpenFile *file, time_t modified);
     DosError (*lock)(OpenFile *file, bool locks, uint32_t offset, uint32_t length);
     DosError (*close)(Dos *dos, OpenFile *file);
+/* A handle for it has been made, or is about to go. */
+void (*note_use)(Dos *dos, OpenFile *file, bool starts);
+bool runs_guest_code; /* Devices are always taken to. */
 } FileOperations;
 
 typedef struct {
@@ -73,7 +77,8 @@ typedef struct {
     DosError (*entry)(Dos *dos, const Path *path, FileEntry *entry);
     DosError (*next_entry)(Dos *dos, const Path *folder, const char *after, NameFilter filter,
                            FileEntry *entry);
-    DiskSpace (*space)(Dos *dos, int drive);
+    DosError (*label)(Dos *dos, const Path *any, FileEntry *entry);
+DiskSpace (*space)(Dos *dos, int drive);
     DosError (*make_folder)(Dos *dos, const Path *path);
     DosError (*remove_folder)(Dos *dos, const Path *path);
     DosError (*remove)(Dos *dos, const Path *path);
@@ -158,6 +163,8 @@ struct Dos {
     Ending next_ending;
     uint16_t root_psp;
     uint16_t last_upper_block;
+uint16_t driver_area;
+bool is_in_driver;
     int system_drive;
     DosLaunch launch;
     Path program;
@@ -181,6 +188,7 @@ struct Dos {
     EndHook end_hooks[MOST_HOOKS];
     Loader loaders[MOST_HOOKS];
     const Volume *volumes[DRIVE_COUNT];
+Disk *disks[DRIVE_COUNT]; /* For the drives of block drivers. */
     Device devices[MOST_DEVICES];
     Device error_console; /* CON as handle 2 has it, writing to stderr. */
     OpenFile files[FILE_COUNT];
@@ -229,6 +237,7 @@ DosError arena_allocate_program(Dos *dos, uint32_t least, uint32_t most, uint16_
                                 uint16_t *size);
 /* Prefers the first 64 KiB, which programs cannot use. */
 DosError arena_allocate_low(Dos *dos, uint16_t size, uint16_t *segment);
+DosError arena_allocate_largest(Dos *dos, uint16_t *segment, uint16_t *size);
 void arena_free_all(Dos *dos, uint16_t owner);
 void block_set_owner(Dos *dos, uint16_t segment, uint16_t owner);
 uint16_t block_size(Dos *dos, uint16_t segment);
@@ -246,6 +255,8 @@ void handle_ctrl_c(Dos *dos, Registers *regs);
 
 /* Builds the tables of the drives that are mounted. */
 void disks_attach(Dos *dos);
+void drive_attach(Dos *dos, int drive, const Volume *volume);
+FarPointer dpb_pointer(int drive);
 bool drive_exists(const Dos *dos, int drive);
 int current_drive(Dos *dos);
 void select_drive(Dos *dos, int drive);
@@ -253,8 +264,7 @@ void select_drive(Dos *dos, int drive);
 int drive_from_number(Dos *dos, unsigned number);
 void current_directory(Dos *dos, int drive, Path *path);
 DosError change_directory(Dos *dos, const Path *path);
-/* In clusters. */
-DiskSpace disk_clusters(Dos *dos, int drive);
+
 
 extern const Volume host_volume;
 extern const Volume system_volume;
@@ -377,6 +387,8 @@ DosError sft_open_unique(Dos *dos, Path *path, uint8_t attributes, OpenFile **fi
 enum { DEVICE_NUL, DEVICE_CON, DEVICE_AUX, DEVICE_PRN, DEVICE_CLOCK };
 
 void devices_create(Dos *dos);
+/* Puts a driver first in the chain, after NUL. */
+void devices_link(Dos *dos, FarPointer header);
 const Device *device_named(Dos *dos, const Path *path);
 
 extern const FileOperations stream_operations;
@@ -422,6 +434,8 @@ void process_end(Dos *dos, Registers *regs, Ending ending, uint8_t code);
 void process_stay_resident(Dos *dos, Registers *regs, uint16_t paragraphs, uint8_t code);
 /* Whether a higher layer would stand in for this missing program. */
 bool loader_supplies(Dos *dos, const Path *path);
+/* Loads a file as an overlay, if it fits in `room` paragraphs. */
+bool load_driver_image(Dos *dos, const Path *path, uint16_t segment, uint16_t room, uint32_t *size, Error *error);
 
 /* ---- The rest ---- */
 

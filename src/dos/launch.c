@@ -1,4 +1,5 @@
 /* From a Linux command line to a first process: drives, environment, arguments and exit status. */
+#include "dos/drivers/drivers.h"
 #include "dos/shell/commands.h"
 
 #include <ctype.h>
@@ -8,6 +9,8 @@ enum {
     TAIL_LIMIT_BYTES = 60 * KIB,
     MOST_ARGUMENTS = 8 * KIB,
     HOST_PATH_BYTES = 4 * KIB,
+/* Block drivers get the letters after C:, as in DOS, wherever their files are. */
+FIRST_DRIVE_AFTER_DRIVERS = 'L' - 'A',
 };
 
 /* The arguments in DOS's terms: as one tail, and one by one. */
@@ -253,6 +256,23 @@ static bool load_resident(Shell *shell, const char *line, Error *error)
            run_named(shell, name, path, tail, NULL, error);
 }
 
+static bool load_driver(Dos *dos, const char *line, Error *error)
+{
+    char name[HOST_PATH_BYTES];
+    char tail[COMMAND_LINE_BYTES];
+    Path typed;
+    Path path;
+    FileStatus status;
+    Error cause;
+    if (!expose_resident(dos, &line, name, &typed, error) ||
+        !to_codepage(dos, line, tail, sizeof tail, error))
+        return false;
+    if (path_resolve(dos, typed.text, NAMES_LONG, &path) || path_status(dos, &path, &status))
+        return error_set(error, EXIT_NOT_FOUND, "--device %s: no such file", name);
+    return driver_install(dos, &path, tail, &cause) ||
+           error_set(error, cause.status, "--device %s: %s", name, cause.message);
+}
+
 static bool enter_directory(Dos *dos, Error *error)
 {
     char typed[DOS_PATH_BYTES];
@@ -267,22 +287,34 @@ static bool enter_directory(Dos *dos, Error *error)
     return true;
 }
 
-static bool prepare(Dos *dos, Arguments *arguments, Error *error)
+static bool expose_residents(Dos *dos, const char *const *lines, Error *error)
 {
-    const DosLaunch *launch = &dos->launch;
-    if (launch->program && !expose_program(dos, launch->program, &dos->program, error))
-        return false;
-    for (const char *const *resident = launch->residents; resident && *resident; resident++) {
+    for (; lines && *lines; lines++) {
         char name[HOST_PATH_BYTES];
-        const char *line = *resident;
+        const char *line = *lines;
         if (!expose_resident(dos, &line, name, &(Path){0}, error))
             return false;
     }
-    if (!translate_arguments(dos, arguments, error))
+    return true;
+}
+
+static bool prepare(Dos *dos, Arguments *arguments, Error *error)
+{
+    const DosLaunch *launch = &dos->launch;
+    if (launch->drivers && *launch->drivers)
+drives_expose_from(dos->drives, FIRST_DRIVE_AFTER_DRIVERS);
+if (launch->program && !expose_program(dos, launch->program, &dos->program, error))
+        return false;
+    if (!expose_residents(dos, launch->drivers, error) || !expose_residents(dos, launch->residents, error) || !translate_arguments(dos, arguments, error))
         return false;
     disks_attach(dos);
-    return create_root_process(dos, error) && build_environment(dos, error) &&
-           (!launch->directory || enter_directory(dos, error));
+    if (!create_root_process(dos, error) || !build_environment(dos, error))
+return false;
+for (const char *const *driver = launch->drivers; driver && *driver; driver++) {
+if (!load_driver(dos, *driver, error))
+return false;
+}
+return !launch->directory || enter_directory(dos, error);
 }
 
 static bool run(Dos *dos, int *status, Error *error)

@@ -107,11 +107,15 @@ DosError search_next(Dos *dos, Search *search, FileEntry *entry)
 {
     Matcher matcher = {dos, search};
     NameFilter filter = {accepts, &matcher};
-    /* This asks for the label alone, and no drive has one. */
+    const Volume *volume = volume_of(dos, &search->folder);
     bool wants_label =
         (search->allowed & ~(ATTRIBUTE_ARCHIVE | ATTRIBUTE_READ_ONLY)) == ATTRIBUTE_LABEL;
-    while (!search->is_over && !wants_label) {
-        const Volume *volume = volume_of(dos, &search->folder);
+    if (wants_label) {
+bool is_found = !search->is_over && volume->label && !volume->label(dos, &search->folder, entry);
+search->is_over = true;
+return is_found ? DOS_OK : DOS_NO_MORE_FILES;
+}
+while (!search->is_over) {
         DosError error = search->is_exact ? find_exact(dos, search, entry)
                                           : volume->next_entry(dos, &search->folder, search->last,
                                                                filter, entry);

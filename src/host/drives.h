@@ -67,6 +67,8 @@ typedef enum {
 } HostPathKind;
 
 HostPathKind host_path_kind(const char *host_path);
+/* Makes drives_expose try the letters from this one on, not from D:. */
+void drives_expose_from(Drives *drives, int drive);
 
 /*
  * The short DOS path of a host path. If no drive holds it, its folder is mounted on a free letter

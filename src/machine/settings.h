@@ -31,7 +31,8 @@ typedef struct {
     StringList drives; /* "L=FOLDER[:ro]" */
     StringList environment;
     StringList crlf_globs;
-    StringList residents;
+    StringList drivers;
+StringList residents;
     char *directory;
     char *depfile;
     char *traced_services; /* NULL for no tracing, and empty for all. */

@@ -85,6 +85,11 @@ static bool spell_path(Drives *drives, int drive, const char *rest, const char *
     return ok;
 }
 
+void drives_expose_from(Drives *drives, int drive)
+{
+drives->first_exposed = drive;
+}
+
 bool drives_expose(Drives *drives, const char *host_path, bool read_only, char *dos_path,
                    size_t capacity, bool *was_mounted, Error *error)
 {
@@ -109,7 +114,7 @@ bool drives_expose(Drives *drives, const char *host_path, bool read_only, char *
     int drive = nearest_drive(drives, folder, &rest);
     *was_mounted = drive == DRIVE_NONE;
     if (*was_mounted) {
-        drive = free_drive(drives, DRIVE_C + 1);
+        drive = free_drive(drives, MAX(drives->first_exposed, DRIVE_C + 1));
         if (drive == DRIVE_NONE)
             return error_set(error, EXIT_FAILED,
                              "no drive letter is left for %s; mount a folder that holds several of "
