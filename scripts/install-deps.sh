@@ -4,7 +4,7 @@ set -euo pipefail
 
 declare -A packages=(
     [build]="gcc libc6-dev cmake nasm libinih-dev libzydis-dev"
-    [test]="libcmocka-dev libunicorn-dev zlib1g-dev tmux"
+    [test]="libcmocka-dev dosfstools mtools libunicorn-dev zlib1g-dev tmux"
     [lint]="clang-format clang-tidy"
     [bench]="python3 gcc-multilib dosbox qemu-user"
 )

@@ -33,6 +33,7 @@ Dos *dos_create(Services *services, Pc *pc, Drives *drives, DosOptions options, 
     dos->drives = drives;
     dos->console = options.console;
     dos->codepage = options.codepage;
+    dos->version = options.version ? options.version : DEFAULT_VERSION;
     dos->switch_char = '/';
 
     build_list_of_lists(dos);
@@ -56,8 +57,8 @@ void dos_destroy(Dos *dos)
     }
     for (size_t i = 0; i < MOST_LONG_SEARCHES; i++)
         free(dos->long_searches[i]);
-for (int drive = 0; drive < DRIVE_COUNT; drive++)
-free(dos->disks[drive]);
+    for (int drive = 0; drive < DRIVE_COUNT; drive++)
+        free(dos->disks[drive]);
     string_set_clear(&dos->typed_stems);
     string_set_clear(&dos->search_marks);
     free(dos->spool.bytes);

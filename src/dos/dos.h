@@ -29,8 +29,8 @@ typedef enum {
     DOS_WRITE_PROTECTED = 0x13,
     DOS_NOT_READY = 0x15,
     DOS_SEEK_ERROR = 0x19,
-DOS_UNKNOWN_MEDIA = 0x1A,
-DOS_SECTOR_NOT_FOUND = 0x1B,
+    DOS_UNKNOWN_MEDIA = 0x1A,
+    DOS_SECTOR_NOT_FOUND = 0x1B,
     DOS_OUT_OF_PAPER = 0x1C,
     DOS_WRITE_FAULT = 0x1D,
     DOS_READ_FAULT = 0x1E,
@@ -43,10 +43,11 @@ DOS_SECTOR_NOT_FOUND = 0x1B,
     DOS_INVALID_PARAMETER = 0x57,
 } DosError;
 
-/* Both must outlive the DOS. */
+/* The console and the code page must outlive the DOS. */
 typedef struct {
     Console *console;
     Codepage *codepage;
+    uint16_t version; /* As function 30h gives it, with the major number low. 0 means 5.0. */
 } DosOptions;
 
 Dos *dos_create(Services *services, Pc *pc, Drives *drives, DosOptions options, Error *error);
@@ -67,8 +68,8 @@ typedef struct {
     const char *const *arguments;   /* Those after the program's name. */
     const char *shell_command;      /* For the shell: run this line, and don't prompt. */
     const char *const *environment; /* NAME=VALUE */
-    const char *const *drivers; /* "FILE ARGS": device drivers to install. */
-const char *const *residents;   /* "FILE ARGS": programs to run first. */
+    const char *const *drivers;     /* "FILE ARGS": device drivers to install. */
+    const char *const *residents;   /* "FILE ARGS": programs to run first. */
     const char *directory;          /* A DOS path, or NULL for C:\. */
     bool raw_arguments;
 } DosLaunch;

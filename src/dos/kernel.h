@@ -46,9 +46,9 @@ typedef struct {
     DosError (*set_time)(Dos *dos, OpenFile *file, time_t modified);
     DosError (*lock)(OpenFile *file, bool locks, uint32_t offset, uint32_t length);
     DosError (*close)(Dos *dos, OpenFile *file);
-/* A handle for it has been made, or is about to go. */
-void (*note_use)(Dos *dos, OpenFile *file, bool starts);
-bool runs_guest_code; /* Devices are always taken to. */
+    /* A handle for it has been made, or is about to go. */
+    void (*note_use)(Dos *dos, OpenFile *file, bool starts);
+    bool runs_guest_code; /* Devices are always taken to. */
 } FileOperations;
 
 typedef struct {
@@ -78,7 +78,7 @@ typedef struct {
     DosError (*next_entry)(Dos *dos, const Path *folder, const char *after, NameFilter filter,
                            FileEntry *entry);
     DosError (*label)(Dos *dos, const Path *any, FileEntry *entry);
-DiskSpace (*space)(Dos *dos, int drive);
+    DiskSpace (*space)(Dos *dos, int drive);
     DosError (*make_folder)(Dos *dos, const Path *path);
     DosError (*remove_folder)(Dos *dos, const Path *path);
     DosError (*remove)(Dos *dos, const Path *path);
@@ -158,13 +158,14 @@ struct Dos {
     FarPointer cpm_entry;
     FarPointer shell_entry;
     FarPointer case_map_entry;
+    uint16_t version;
     bool verifies;
     uint8_t switch_char;
     Ending next_ending;
     uint16_t root_psp;
     uint16_t last_upper_block;
-uint16_t driver_area;
-bool is_in_driver;
+    uint16_t driver_area;
+    bool is_in_driver;
     int system_drive;
     DosLaunch launch;
     Path program;
@@ -188,7 +189,7 @@ bool is_in_driver;
     EndHook end_hooks[MOST_HOOKS];
     Loader loaders[MOST_HOOKS];
     const Volume *volumes[DRIVE_COUNT];
-Disk *disks[DRIVE_COUNT]; /* For the drives of block drivers. */
+    Disk *disks[DRIVE_COUNT]; /* For the drives of block drivers. */
     Device devices[MOST_DEVICES];
     Device error_console; /* CON as handle 2 has it, writing to stderr. */
     OpenFile files[FILE_COUNT];
@@ -264,7 +265,6 @@ void select_drive(Dos *dos, int drive);
 int drive_from_number(Dos *dos, unsigned number);
 void current_directory(Dos *dos, int drive, Path *path);
 DosError change_directory(Dos *dos, const Path *path);
-
 
 extern const Volume host_volume;
 extern const Volume system_volume;
@@ -435,7 +435,8 @@ void process_stay_resident(Dos *dos, Registers *regs, uint16_t paragraphs, uint8
 /* Whether a higher layer would stand in for this missing program. */
 bool loader_supplies(Dos *dos, const Path *path);
 /* Loads a file as an overlay, if it fits in `room` paragraphs. */
-bool load_driver_image(Dos *dos, const Path *path, uint16_t segment, uint16_t room, uint32_t *size, Error *error);
+bool load_driver_image(Dos *dos, const Path *path, uint16_t segment, uint16_t room, uint32_t *size,
+                       Error *error);
 
 /* ---- The rest ---- */
 

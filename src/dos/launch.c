@@ -9,8 +9,8 @@ enum {
     TAIL_LIMIT_BYTES = 60 * KIB,
     MOST_ARGUMENTS = 8 * KIB,
     HOST_PATH_BYTES = 4 * KIB,
-/* Block drivers get the letters after C:, as in DOS, wherever their files are. */
-FIRST_DRIVE_AFTER_DRIVERS = 'L' - 'A',
+    /* Block drivers get the letters after C:, as in DOS, wherever their files are. */
+    FIRST_DRIVE_AFTER_DRIVERS = 'L' - 'A',
 };
 
 /* The arguments in DOS's terms: as one tail, and one by one. */
@@ -302,19 +302,21 @@ static bool prepare(Dos *dos, Arguments *arguments, Error *error)
 {
     const DosLaunch *launch = &dos->launch;
     if (launch->drivers && *launch->drivers)
-drives_expose_from(dos->drives, FIRST_DRIVE_AFTER_DRIVERS);
-if (launch->program && !expose_program(dos, launch->program, &dos->program, error))
+        drives_expose_from(dos->drives, FIRST_DRIVE_AFTER_DRIVERS);
+    if (launch->program && !expose_program(dos, launch->program, &dos->program, error))
         return false;
-    if (!expose_residents(dos, launch->drivers, error) || !expose_residents(dos, launch->residents, error) || !translate_arguments(dos, arguments, error))
+    if (!expose_residents(dos, launch->drivers, error) ||
+        !expose_residents(dos, launch->residents, error) ||
+        !translate_arguments(dos, arguments, error))
         return false;
     disks_attach(dos);
     if (!create_root_process(dos, error) || !build_environment(dos, error))
-return false;
-for (const char *const *driver = launch->drivers; driver && *driver; driver++) {
-if (!load_driver(dos, *driver, error))
-return false;
-}
-return !launch->directory || enter_directory(dos, error);
+        return false;
+    for (const char *const *driver = launch->drivers; driver && *driver; driver++) {
+        if (!load_driver(dos, *driver, error))
+            return false;
+    }
+    return !launch->directory || enter_directory(dos, error);
 }
 
 static bool run(Dos *dos, int *status, Error *error)
@@ -337,7 +339,7 @@ static bool run(Dos *dos, int *status, Error *error)
         shell_interact(&shell);
     } else if ((ok = to_codepage(dos, launch->shell_command, arguments.tail, COMMAND_LINE_BYTES,
                                  error))) {
-        shell_run_line(&shell, arguments.tail);
+        shell_run_typed(&shell, arguments.tail);
     }
     *status = shell.status;
     return ok;

@@ -6,8 +6,8 @@
 #include "host/files.h"
 
 enum {
-    DOS_MAJOR_VERSION = 6,
-    DOS_MINOR_VERSION = 22,
+    /* Drivers of the time refuse a later one, and next to nothing needs it. */
+    DEFAULT_VERSION = 5,
     SEGMENT_BYTES = 0x10000,
     /* EXEPACK's unpacker relies on the 1 MB wrap when it is loaded below 64 KiB. */
     LOWEST_LOAD_SEGMENT = 0x1000,
@@ -116,10 +116,10 @@ enum {
     DRIVER_IS_CLOCK = 0x0008,
     DRIVER_HAS_INT29 = 0x0010,
     DRIVER_HAS_FAR_SECTORS = 0x0002,
-DRIVER_HAS_GENERIC = 0x0040,
-DRIVER_HAS_OPEN = 0x0800,
-DRIVER_IS_NOT_IBM = 0x2000,
-DRIVER_HAS_IOCTL = 0x4000,
+    DRIVER_HAS_GENERIC = 0x0040,
+    DRIVER_HAS_OPEN = 0x0800,
+    DRIVER_IS_NOT_IBM = 0x2000,
+    DRIVER_HAS_IOCTL = 0x4000,
     DRIVER_IS_CHARACTER = 0x8000,
 };
 
@@ -139,12 +139,12 @@ enum {
     DPB_LAST_SECTOR_IN_CLUSTER = 0x04,
     DPB_CLUSTER_SHIFT = 0x05,
     DPB_FIRST_TABLE = 0x06,
-DPB_TABLE_COUNT = 0x08,
-DPB_ROOT_ENTRIES = 0x09,
-DPB_FIRST_DATA = 0x0B,
-DPB_LAST_CLUSTER = 0x0D,
-DPB_TABLE_SECTORS = 0x0F,
-DPB_FIRST_ROOT = 0x11,
+    DPB_TABLE_COUNT = 0x08,
+    DPB_ROOT_ENTRIES = 0x09,
+    DPB_FIRST_DATA = 0x0B,
+    DPB_LAST_CLUSTER = 0x0D,
+    DPB_TABLE_SECTORS = 0x0F,
+    DPB_FIRST_ROOT = 0x11,
     DPB_DRIVER = 0x13,
     DPB_MEDIA = 0x17,
     DPB_NEXT = 0x19,

@@ -40,18 +40,14 @@ static uint32_t saved_vectors_home(void)
 void psp_create(Dos *dos, uint16_t psp, uint16_t memory_end)
 {
     uint8_t bytes[PSP_BYTES] = {
-        [PSP_EXIT_CODE] = OPCODE_INT,
-        INT_EXIT,
-        [PSP_CPM_CALL] = OPCODE_CALL_FAR,
-        [PSP_VERSION] = DOS_MAJOR_VERSION,
-        DOS_MINOR_VERSION,
-        [PSP_DOS_CALL] = OPCODE_INT,
-        INT_DOS,
-        OPCODE_RETF,
+        [PSP_EXIT_CODE] = OPCODE_INT, INT_EXIT, [PSP_CPM_CALL] = OPCODE_CALL_FAR,
+
+        [PSP_DOS_CALL] = OPCODE_INT,  INT_DOS,  OPCODE_RETF,
         [PSP_TAIL + 1] = '\r',
     };
     uint16_t parent = dos_current_psp(dos);
     store16(bytes + PSP_MEMORY_END, memory_end);
+    store16(bytes + PSP_VERSION, dos->version);
     memcpy(bytes + PSP_CPM_CALL + 1, &dos->cpm_entry, sizeof dos->cpm_entry);
     memory_read(dos->memory, saved_vectors_home(), bytes + PSP_SAVED_VECTORS, SAVED_VECTOR_BYTES);
     store16(bytes + PSP_PARENT, parent ? parent : psp);

@@ -58,15 +58,13 @@ DosError call_get_version(Dos *dos, Registers *regs)
     uint16_t version = memory_read16(dos->memory, real_address(dos_current_psp(dos), PSP_VERSION));
     regs->bx = regs->al == 1 ? 0 : OEM_MICROSOFT << 8;
     regs->cx = 0;
-    regs->ax = version ? version : DOS_MINOR_VERSION << 8 | DOS_MAJOR_VERSION;
+    regs->ax = version ? version : dos->version;
     return DOS_OK;
 }
 
 DosError call_get_true_version(Dos *dos, Registers *regs)
 {
-    (void)dos;
-    regs->bl = DOS_MAJOR_VERSION;
-    regs->bh = DOS_MINOR_VERSION;
+    regs->bx = dos->version;
     regs->dx = 0;
     return DOS_OK;
 }

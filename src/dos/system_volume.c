@@ -3,7 +3,7 @@
 
 enum {
     COMMAND_BYTES = 1 + sizeof(FarPointer),
-    /* Noon on 31 May 1994, the date of DOS 6.22. */
+    /* Noon on 31 May 1994. */
     COMMAND_TIME = 770385600,
 };
 

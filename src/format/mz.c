@@ -22,6 +22,7 @@ enum {
     MZ_PAGE_COUNT_MASK = 0x7FF,
     /* The first linkers always wrote this as the size of the last page. */
     MZ_MEANINGLESS_LAST_PAGE = 4,
+    MZ_MISSING_SHARE = 16, /* A file that lacks a sixteenth of itself was cut short. */
 };
 
 bool mz_has_signature(FileHead head)
@@ -77,13 +78,16 @@ bool mz_parse(FileHead head, MzHeader *header, Error *error)
                          header->fixups_at);
     uint32_t least =
         MAX(least_file_size(page_count, load16(bytes + MZ_LAST_PAGE_BYTES)), header->image_at + 1);
-    if (head.file_size < least)
+    /* Some linkers count more of the last page than they write, and DOS does not mind. */
+    bool is_nearly_whole = head.file_size > MAX(end - MZ_PAGE_BYTES, header->image_at) &&
+                           head.file_size > least - least / MZ_MISSING_SHARE;
+    if (head.file_size < least && !is_nearly_whole)
         return error_set(error, EXIT_NOT_RUNNABLE,
                          "it has %u bytes, and its EXE header needs %u; is it truncated?",
                          head.file_size, least);
 
     header->image_size = MIN(end, head.file_size) - header->image_at;
-    bool is_exact = least % MZ_PAGE_BYTES != 1;
+    bool is_exact = least % MZ_PAGE_BYTES != 1 && least <= head.file_size;
     header->exact_image_size = is_exact ? least - header->image_at : header->image_size;
     header->image_paragraphs = (end - header->image_at) / PARAGRAPH_BYTES;
     return true;

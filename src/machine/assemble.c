@@ -122,7 +122,9 @@ static bool add_pc(Extdos *machine)
 
 static bool add_dos(Extdos *machine)
 {
-    DosOptions options = {.console = machine->console, .codepage = &machine->codepage};
+    DosOptions options = {.console = machine->console,
+                          .codepage = &machine->codepage,
+                          .version = machine->settings.dos_version};
     machine->dos =
         dos_create(machine->services, machine->pc, machine->drives, options, &machine->error);
     return machine->dos != NULL;

@@ -31,8 +31,9 @@ typedef struct {
     StringList drives; /* "L=FOLDER[:ro]" */
     StringList environment;
     StringList crlf_globs;
+    uint16_t dos_version;
     StringList drivers;
-StringList residents;
+    StringList residents;
     char *directory;
     char *depfile;
     char *traced_services; /* NULL for no tracing, and empty for all. */

@@ -109,6 +109,17 @@ bool parse_seconds(const Option *option, const char *value, Settings *settings, 
     return true;
 }
 
+bool parse_dos_version(const Option *option, const char *value, Settings *settings, Error *error)
+{
+    char *end;
+    double version = strtod(value, &end);
+    if (*end || !(version >= 1 && version < 100))
+        return refuse(option, value, "a version, such as 3.3 or 6.22", error);
+    unsigned hundredths = (unsigned)(version * 100 + 0.5);
+    *(uint16_t *)field_of(option, settings) = (uint16_t)(hundredths % 100 << 8 | hundredths / 100);
+    return true;
+}
+
 bool parse_drive(const Option *option, const char *value, Settings *settings, Error *error)
 {
     if (!isalpha((unsigned char)value[0]) || value[1] != '=' || !value[2])

@@ -13,6 +13,7 @@ ParseValue parse_choice;      /* int */
 ParseValue parse_number;      /* unsigned, up to 65535 */
 ParseValue parse_memory_size; /* uint32_t */
 ParseValue parse_seconds;     /* Nanoseconds */
+ParseValue parse_dos_version; /* uint16_t, with the major number low */
 ParseValue parse_drive;       /* StringList */
 ParseValue parse_variable;    /* StringList */
 ParseValue parse_clock;

@@ -3,6 +3,7 @@
 #include "dos/shell/commands.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 
 static void say_date(Shell *shell)
 {
@@ -21,8 +22,8 @@ static void say_time(Shell *shell)
 
 static void say_version(Shell *shell)
 {
-    say(shell, "extdos " EXTDOS_VERSION ", DOS version %d.%d", DOS_MAJOR_VERSION,
-        DOS_MINOR_VERSION);
+    say(shell, "extdos " EXTDOS_VERSION ", DOS version %d.%02d", shell->dos->version & UINT8_MAX,
+        shell->dos->version >> 8);
 }
 
 static void say_prompt_code(Shell *shell, int code)
@@ -276,24 +277,50 @@ static void builtin_loadhigh(Shell *shell, const char *text)
     call_set_upper_link(dos, &(Registers){.bx = link.ax});
 }
 
+/* Some early programs compare sizes as signed numbers, and fail with over 512 KB free. */
+static void builtin_loadfix(Shell *shell, const char *text)
+{
+    const uint32_t usual_kib = 64;
+    uint32_t kib = usual_kib;
+    text += strspn(text, BLANKS);
+    if (text[0] == '-') {
+        char *end;
+        kib = (uint16_t)strtoul(text + 1, &end, 10);
+        text = end;
+    }
+    uint16_t size = (uint16_t)MIN(paragraphs_for(kib * KIB), UINT16_MAX);
+    uint16_t segment;
+    if (!succeeded(shell, dos_allocate(shell->dos, &size, &segment), "LOADFIX"))
+        return;
+    run_command(shell, text, false);
+    dos_free(shell->dos, segment);
+}
+
 static void builtin_rem(Shell *shell, const char *text)
 {
     (void)shell, (void)text;
 }
 
 static const BuiltinCommand commands[] = {
-    {"BREAK", builtin_break}, {"CALL", builtin_call},         {"CD", builtin_chdir},
-    {"CHCP", builtin_chcp},   {"CHDIR", builtin_chdir},       {"CLS", builtin_cls},
-    {"COPY", builtin_copy},   {"DATE", builtin_date},         {"DEL", builtin_delete},
-    {"DIR", builtin_dir},     {"ECHO", builtin_echo},         {"ERASE", builtin_delete},
-    {"EXIT", builtin_exit},   {"FOR", builtin_for},           {"GOTO", builtin_goto},
-    {"IF", builtin_if},       {"LH", builtin_loadhigh},       {"LOADHIGH", builtin_loadhigh},
-    {"MD", builtin_mkdir},    {"MKDIR", builtin_mkdir},       {"PATH", builtin_path},
-    {"PAUSE", builtin_pause}, {"PROMPT", builtin_prompt},     {"RD", builtin_rmdir},
-    {"REM", builtin_rem},     {"REN", builtin_rename},        {"RENAME", builtin_rename},
-    {"RMDIR", builtin_rmdir}, {"SET", builtin_set},           {"SHIFT", builtin_shift},
-    {"TIME", builtin_time},   {"TRUENAME", builtin_truename}, {"TYPE", builtin_type},
-    {"VER", builtin_ver},     {"VERIFY", builtin_verify},     {"VOL", builtin_vol},
+    {"BREAK", builtin_break},       {"CALL", builtin_call},
+    {"CD", builtin_chdir},          {"CHCP", builtin_chcp},
+    {"CHDIR", builtin_chdir},       {"CLS", builtin_cls},
+    {"COPY", builtin_copy},         {"DATE", builtin_date},
+    {"DEL", builtin_delete},        {"DIR", builtin_dir},
+    {"ECHO", builtin_echo},         {"ERASE", builtin_delete},
+    {"EXIT", builtin_exit},         {"FOR", builtin_for},
+    {"GOTO", builtin_goto},         {"IF", builtin_if},
+    {"LH", builtin_loadhigh},       {"LOADFIX", builtin_loadfix},
+    {"LOADHIGH", builtin_loadhigh}, {"MD", builtin_mkdir},
+    {"MKDIR", builtin_mkdir},       {"PATH", builtin_path},
+    {"PAUSE", builtin_pause},       {"PROMPT", builtin_prompt},
+    {"RD", builtin_rmdir},          {"REM", builtin_rem},
+    {"REN", builtin_rename},        {"RENAME", builtin_rename},
+    {"RMDIR", builtin_rmdir},       {"SET", builtin_set},
+    {"SHIFT", builtin_shift},       {"TIME", builtin_time},
+    {"TRUENAME", builtin_truename}, {"TYPE", builtin_type},
+    {"VER", builtin_ver},           {"VERIFY", builtin_verify},
+    {"VOL", builtin_vol},
 };
 
 /* "CD.." and "ECHO.text" are built-in commands, while "ECHO.EXE" and "SET\UP" are programs. */

@@ -210,6 +210,26 @@ void shell_run_line(Shell *shell, const char *line)
     close_pipe(dos, &before);
 }
 
+void shell_run_typed(Shell *shell, const char *typed)
+{
+    char buffer[COMMAND_LINE_BYTES + 1];
+    Text line = text_in(buffer, sizeof buffer);
+    while (*typed) {
+        char name[LONG_NAME_BYTES];
+        char value[COMMAND_LINE_BYTES];
+        const char *closing = *typed == '%' ? strchr(typed + 1, '%') : NULL;
+        if (closing)
+            string_copy(name, MIN((size_t)(closing - typed), sizeof name), typed + 1);
+        if (closing && environment_get(shell->dos, name, value, sizeof value)) {
+            text_add(&line, "%s", value);
+            typed = closing + 1;
+        } else {
+            text_add(&line, "%c", *typed++);
+        }
+    }
+    shell_run_line(shell, buffer);
+}
+
 void shell_interact(Shell *shell)
 {
     Dos *dos = shell->dos;
@@ -228,7 +248,7 @@ void shell_interact(Shell *shell)
             continue;
         if (line.chars[0] == CTRL_Z)
             return;
-        shell_run_line(shell, (const char *)line.chars);
+        shell_run_typed(shell, (const char *)line.chars);
         if (line.hit_end)
             return;
         if (line.length && shell->echoes && !shell->is_exiting)
@@ -269,7 +289,7 @@ static void serve_command_com(void *owner, Registers *regs)
         bool is_switch = *at == '/' || (uint8_t)*at == dos->switch_char;
         if (is_switch && at[1] && strchr("CcKk", at[1])) {
             interacts = at[1] == 'K' || at[1] == 'k';
-            shell_run_line(&shell, at + 2);
+            shell_run_typed(&shell, at + 2);
             break;
         }
     }

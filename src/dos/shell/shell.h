@@ -30,6 +30,8 @@ void shell_install(Dos *dos);
 /* A shell in the current process, which has SHELL_BYTES. */
 Shell shell_start(Dos *dos);
 void shell_run_line(Shell *shell, const char *line);
+/* For a line that is not from a batch file: %NAME% is replaced first, if it is set. */
+void shell_run_typed(Shell *shell, const char *typed);
 void shell_interact(Shell *shell);
 
 /* Looks as the shell does: with each extension, in the current directory and then along PATH. */
