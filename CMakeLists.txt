@@ -4,6 +4,7 @@ project(extdos VERSION 0.1.0 LANGUAGES C)
 include(GNUInstallDirs)
 
 option(EXTDOS_TESTS "Build the tests, examples and benchmarks" ON)
+option(EXTDOS_LTO "Optimise the command as a whole: a slower build, and a faster start" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE RelWithDebInfo)
@@ -40,6 +41,12 @@ target_compile_options(extdos PRIVATE ${STRICT_CHECKS})
 # Every shared library costs start-up time, so the small one is linked in.
 find_library(INIH_LIBRARY NAMES libinih.a inih REQUIRED)
 target_link_libraries(extdos PRIVATE extdos_core ${INIH_LIBRARY})
+if(EXTDOS_LTO AND CMAKE_C_COMPILER_ID STREQUAL GNU)
+  # The objects hold plain code too, so that the tests link quickly.
+  target_compile_options(extdos_core PRIVATE -flto -ffat-lto-objects)
+  target_link_options(extdos_core INTERFACE
+                      $<IF:$<STREQUAL:$<TARGET_PROPERTY:NAME>,extdos>,-flto=auto,-fno-lto>)
+endif()
 install(TARGETS extdos)
 
 if(EXTDOS_TESTS)

@@ -11,7 +11,8 @@ all: configure
 
 configure:
 	@scripts/install-deps.sh build
-	@cmake -S . -B $(BUILD) -DCMAKE_INSTALL_PREFIX=$(PREFIX) --log-level=WARNING >/dev/null
+	@cmake -S . -B $(BUILD) -DCMAKE_INSTALL_PREFIX=$(PREFIX) -DEXTDOS_LTO=ON \
+		--log-level=WARNING >/dev/null
 
 run: all
 	$(BUILD)/extdos $(BUILD)/examples/dpmi_sieve.com

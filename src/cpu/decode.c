@@ -3,30 +3,28 @@
 
 enum {
     MAX_BYTES_ON_286 = 10,
+    READ_AHEAD_BYTES = 32, /* The most prefixes, and after them the longest instruction. */
     MODE_REGISTER = 3,
     RM16_DIRECT = 6,
     RM32_HAS_SIB = 4,
 };
 
-/* Past its end it reads zeros, so that the length is checked once. */
+/* It may read on to READ_AHEAD_BYTES, so that the length is checked once. */
 typedef struct {
     const uint8_t *bytes;
-    size_t available;
     size_t position;
 } Cursor;
 
 static inline uint8_t take_byte(Cursor *cursor)
 {
-    size_t at = cursor->position++;
-    return at < cursor->available ? cursor->bytes[at] : 0;
+    return cursor->bytes[cursor->position++];
 }
 
 static inline uint32_t take(Cursor *cursor, unsigned size)
 {
-    uint32_t value = 0;
-    for (unsigned i = 0; i < size; i++)
-        value |= (uint32_t)take_byte(cursor) << 8 * i;
-    return value;
+    uint32_t value = load32(cursor->bytes + cursor->position);
+    cursor->position += size;
+    return value & UINT32_MAX >> (32 - 8 * size);
 }
 
 static inline uint32_t take_signed(Cursor *cursor, unsigned size)
@@ -71,7 +69,7 @@ static bool apply_prefix(uint8_t byte, CpuModel model, bool code32, Instruction 
     }
 }
 
-static void take_address16(Cursor *cursor, unsigned mode, Instruction *in)
+static inline void take_address16(Cursor *cursor, unsigned mode, Instruction *in)
 {
     static const uint8_t forms[8][2] = {
         {GPR_BX, GPR_SI},   {GPR_BX, GPR_DI},   {GPR_BP, GPR_SI},   {GPR_BP, GPR_DI},
@@ -123,7 +121,7 @@ static void take_modrm(Cursor *cursor, unsigned traits, Instruction *in)
         take_address32(cursor, mode, in);
 }
 
-static void take_immediate(Cursor *cursor, unsigned size, bool is_signed, Instruction *in)
+static inline void take_immediate(Cursor *cursor, unsigned size, bool is_signed, Instruction *in)
 {
     in->immediate_size = (uint8_t)size;
     in->immediate = is_signed ? take_signed(cursor, size) : take(cursor, size);
@@ -183,7 +181,12 @@ DecodeResult decode(const uint8_t *bytes, size_t available, CpuModel model, bool
                     Instruction *instruction)
 {
     size_t longest = model == CPU_286 ? MAX_BYTES_ON_286 : INSTRUCTION_MAX_BYTES;
-    Cursor cursor = {.bytes = bytes, .available = MIN(available, longest)};
+    uint8_t padded[READ_AHEAD_BYTES] = {0};
+    if (available == FETCH_BYTES)
+        bytes = memcpy(padded, bytes, FETCH_BYTES);
+    else if (available < READ_AHEAD_BYTES)
+        bytes = memcpy(padded, bytes, available);
+    Cursor cursor = {.bytes = bytes};
     Instruction *in = instruction;
     *in = (Instruction){
         .operand_size = code32 ? 4 : 2,
@@ -194,7 +197,8 @@ DecodeResult decode(const uint8_t *bytes, size_t available, CpuModel model, bool
     };
 
     uint8_t byte = take_byte(&cursor);
-    while (opcode_map[byte].operation == OP_INVALID && apply_prefix(byte, model, code32, in))
+    while (opcode_map[byte].operation == OP_INVALID && cursor.position <= longest &&
+           apply_prefix(byte, model, code32, in))
         byte = take_byte(&cursor);
     in->opcode = byte == 0x0F ? OPCODE_TWO_BYTE + take_byte(&cursor) : byte;
 
@@ -216,7 +220,7 @@ DecodeResult decode(const uint8_t *bytes, size_t available, CpuModel model, bool
     if (in->segment == SEG_COUNT)
         in->segment = in->base == GPR_BP || in->base == GPR_SP ? SEG_SS : SEG_DS;
 
-    if (cursor.position > cursor.available)
+    if (cursor.position > MIN(available, longest))
         return available >= longest ? DECODE_TOO_LONG : DECODE_TRUNCATED;
     return is_defined(in, opcode.traits, model) ? DECODE_OK : DECODE_INVALID;
 }

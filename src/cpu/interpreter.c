@@ -7,10 +7,10 @@
  */
 #include "cpu/handlers.h"
 #include "cpu/protection.h"
+#include "host/pages.h"
 
 enum {
     HEAD_BYTES = 7,
-    FETCH_BYTES = 16, /* How far the loop may read from an instruction's start. */
     /* A fresh page of the cache costs about as much as this many misses for each entry in it. */
     MISSES_PER_ENTRY = 8,
     ADDRESS_SPACE_286 = 16 * MIB,
@@ -107,6 +107,7 @@ static bool decode_into(Cpu *cpu, Decoded *decoded, const uint8_t *code, size_t 
     if (++state->decoded_misses > entries * MISSES_PER_ENTRY && entries < DECODED_MOST) {
         state->decoded_mask = 2 * entries - 1;
         state->decoded_misses = 0;
+        pages_follow_growth(state->decoded, 2 * entries * sizeof *decoded, &state->decoded_settled);
     }
     return true;
 }

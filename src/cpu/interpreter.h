@@ -26,7 +26,7 @@ enum {
 
     TLB_ENTRIES = 256,
     DECODED_FEWEST = 64,
-    DECODED_MOST = 32 * KIB,
+    DECODED_MOST = 16 * KIB,
 };
 #define DR6_ALWAYS_SET 0xFFFF0FF0U
 
@@ -69,6 +69,7 @@ typedef struct Interpreter {
     CodeWindow window;
     uint32_t decoded_mask;
     uint32_t decoded_misses;
+    size_t decoded_settled; /* For pages_follow_growth. */
 
     int32_t granted;      /* The budget that this run began with. */
     uint64_t time_offset; /* The time-stamp counter, less the work. */

@@ -37,6 +37,8 @@ Memory *memory_create(uint32_t ram_size, Error *error)
         memory_destroy(memory);
         return NULL;
     }
+    if (memory->ram_size > HMA_END)
+        pages_prefer_huge(memory->bytes + HMA_END, memory->ram_size - HMA_END);
     return memory;
 }
 

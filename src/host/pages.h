@@ -20,16 +20,23 @@ bool pages_protect(void *start, size_t size, PagesAccess access);
 void pages_discard(void *start, size_t size);
 void pages_prefer_huge(void *start, size_t size);
 
+/*
+ * For an array that grows. In a virtual machine a huge page costs as much as some thirty faults
+ * on small ones, so an array moves to huge pages once it has paid that. `*settled` starts at 0.
+ */
+void pages_follow_growth(void *start, size_t used, size_t *settled);
+
 /* One piece of memory at two addresses, so that no mapping is both writable and executable. */
 typedef struct {
     uint8_t *writable;
     uint8_t *executable;
     size_t size;
+    size_t ready;
 } CodePages;
 
 bool code_pages_create(CodePages *pages, size_t size);
-/* Maps a range in both views at once, which is cheaper than two faults for each page. */
-void code_pages_populate(const CodePages *pages, size_t offset, size_t size);
+/* Maps what follows `used` in both views at once, which is cheaper than faulting it in. */
+void code_pages_prepare(CodePages *pages, size_t used);
 void code_pages_destroy(CodePages *pages);
 
 #endif

@@ -1,24 +1,10 @@
 /* The translated blocks: finding them, joining them, and ending them. */
 #include "jit/state.h"
 
-static size_t bucket_of(Position position)
-{
-    return hash_bits(position.target + position.space->tag, BUCKET_BITS);
-}
-
 static uint32_t *lookup_entry_of(Jit *jit, Position position)
 {
     uint16_t slot = lookup_slot(position.space->mode & MODE_CODE32, position.target);
     return &jit->runtime->lookup_tables[position.space - jit->spaces][slot];
-}
-
-Block *find_block(const Jit *jit, Position position)
-{
-    Block *block = jit->buckets[bucket_of(position)];
-    while (block &&
-           (block->position.target != position.target || block->position.space != position.space))
-        block = block->next_in_bucket;
-    return block;
 }
 
 bool has_room_for_block(const Jit *jit)
@@ -33,10 +19,7 @@ bool has_room_for_block(const Jit *jit)
 
 void register_block(Jit *jit, Block *block)
 {
-    Block **bucket = &jit->buckets[bucket_of(block->position)];
-    block->next_in_bucket = *bucket;
-    *bucket = block;
-
+    enter_in_directory(jit, block);
     size_t page_count = block->pages[1] == block->pages[0] ? 1 : 2;
     for (size_t i = 0; i < page_count; i++) {
         block->next_on_page[i] = jit->page_blocks[block->pages[i]];
@@ -64,10 +47,9 @@ void kill_block(Jit *jit, Block *block)
     jit->is_disturbed = true;
     jit->statistics.invalidated_blocks++;
 
-    Block **at = &jit->buckets[bucket_of(block->position)];
-    while (*at != block)
-        at = &(*at)->next_in_bucket;
-    *at = block->next_in_bucket;
+    DirectoryEntry *known = directory_entry(jit, block->position);
+    known->has_block = false;
+    known->value = 0;
 
     uint32_t *entry = lookup_entry_of(jit, block->position);
     if (*entry == block->lookup_entry)
@@ -94,7 +76,7 @@ void flush_blocks(Jit *jit)
         jit->page_blocks[block->pages[0]] = NULL;
         jit->page_blocks[block->pages[1]] = NULL;
     }
-    memset(jit->buckets, 0, sizeof jit->buckets);
+    clear_directory(jit);
     memset(jit->code_segment_slots, 0, sizeof jit->code_segment_slots);
     forget_selectors(jit);
     jit->code.size = jit->gates.end;

@@ -40,9 +40,14 @@ static size_t hint_slot(const Jit *jit, uint32_t linear)
     return slot;
 }
 
+static uint64_t page_bit(uint32_t linear)
+{
+    return UINT64_C(1) << (linear >> PAGE_SHIFT) % 64;
+}
+
 unsigned hints_for(const Jit *jit, uint32_t linear)
 {
-    return jit->hint_count ? jit->hints[hint_slot(jit, linear)].flags : 0;
+    return jit->hinted_pages & page_bit(linear) ? jit->hints[hint_slot(jit, linear)].flags : 0;
 }
 
 static uint32_t offset_in_block(const Jit *jit, const Site *site)
@@ -59,6 +64,7 @@ static Hint *strike(Jit *jit, const Site *site)
     uint32_t linear = jit->blocks[site->block].linear + offset_in_block(jit, site);
     Hint *hint = &jit->hints[hint_slot(jit, linear)];
     jit->hint_count += hint->strikes == 0;
+    jit->hinted_pages |= page_bit(linear);
     hint->linear = linear;
     if (hint->strikes < UINT8_MAX)
         hint->strikes++;

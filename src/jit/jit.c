@@ -3,10 +3,7 @@
 
 #include <sys/platform/x86.h>
 
-enum {
-    POPULATE_BYTES = 2 * MAX_BLOCK_CODE_BYTES,
-    SMALLEST_CACHE_BYTES = 2 * POPULATE_BYTES,
-};
+enum { SMALLEST_CACHE_BYTES = 4 * MAX_BLOCK_CODE_BYTES };
 
 bool jit_runs_on_this_host(void)
 {
@@ -30,24 +27,24 @@ static bool activate(Jit *jit)
     return true;
 }
 
-static void populate_code_ahead(Jit *jit)
+static void spare_page_faults(Jit *jit)
 {
-    if (jit->code.size + MAX_BLOCK_CODE_BYTES / 8 < jit->populated)
-        return;
-    size_t length =
-        MIN(MAX(jit->populated / 4 & ~PAGE_OFFSET_MASK, 4 * PAGE_BYTES), POPULATE_BYTES);
-    code_pages_populate(&jit->pages, jit->populated, MIN(length, jit->pages.size - jit->populated));
-    jit->populated = (uint32_t)MIN(jit->populated + length, jit->pages.size);
+    code_pages_prepare(&jit->pages, jit->code.size);
+    pages_follow_growth(jit->blocks, jit->block_count * sizeof(Block), &jit->settled.blocks);
+    pages_follow_growth(jit->links, jit->link_count * sizeof(Link), &jit->settled.links);
+    pages_follow_growth(jit->sites, jit->site_count * sizeof(Site), &jit->settled.sites);
 }
 
-static Block *translate_if_hot(Jit *jit, Position position)
+static Block *find_or_translate(Jit *jit, Position position)
 {
-    uint8_t *heat = &jit->heat[hash_bits(position.target + position.space->tag, HEAT_BITS)];
-    if (*heat < jit->options.threshold) {
-        ++*heat;
+    DirectoryEntry *entry = directory_entry(jit, position);
+    if (entry->has_block)
+        return &jit->blocks[entry->value];
+    if (entry->value < jit->options.threshold) {
+        entry->value++;
         return NULL;
     }
-    *heat = 0;
+    entry->value = 0;
     if (!jit->is_active && !activate(jit))
         return NULL;
     if (!has_room_for_block(jit)) {
@@ -55,7 +52,7 @@ static Block *translate_if_hot(Jit *jit, Position position)
         return NULL;
     }
     Nanoseconds started = host_monotonic_time();
-    populate_code_ahead(jit);
+    spare_page_faults(jit);
     Block *block = translate_block(jit, position);
     jit->statistics.translation_time += host_monotonic_time() - started;
     return block;
@@ -77,9 +74,7 @@ static Block *block_to_run(Jit *jit)
     if (eip_of_target(mode, position.target) != jit->cpu->regs.eip)
         return NULL;
     synchronise_paging(jit, mode);
-    Block *block = jit->is_active ? find_block(jit, position) : NULL;
-    if (!block)
-        block = translate_if_hot(jit, position);
+    Block *block = find_or_translate(jit, position);
     if (!block)
         return NULL;
 
@@ -133,6 +128,7 @@ Jit *jit_create(Cpu *cpu, JitOptions options, Error *error)
     jit->runtime = cpu_engine_area(cpu);
     jit->options.threshold = MIN(options.threshold, UINT8_MAX);
     jit->options.cache_bytes = MAX(options.cache_bytes, SMALLEST_CACHE_BYTES);
+    clear_directory(jit);
     cpu->engine = (CpuEngine){.run = run, .paging_changed = note_paging_changed, .owner = jit};
     return jit;
 }

@@ -25,7 +25,7 @@ typedef struct {
     size_t cache_bytes; /* The ceiling for translated code. */
 } JitOptions;
 
-#define JIT_DEFAULT_OPTIONS ((JitOptions){.threshold = 24, .cache_bytes = (size_t)64 * MIB})
+#define JIT_DEFAULT_OPTIONS ((JitOptions){.threshold = 12, .cache_bytes = (size_t)64 * MIB})
 
 /* Translated code needs BMI2 (2013 or later), whose shifts leave the flags alone. */
 bool jit_runs_on_this_host(void);

@@ -78,9 +78,15 @@ typedef struct Block {
     bool is_dead;
     const uint8_t *original; /* Its guest code, if it checks itself. */
     Link *incoming;
-    struct Block *next_in_bucket;
     struct Block *next_on_page[2];
 } Block;
+
+typedef struct {
+    uint32_t target;
+    uint32_t space : 8; /* Counted from 1; 0 marks a free entry. */
+    uint32_t has_block : 1;
+    uint32_t value : 23; /* The block's index, or else the times that it was interpreted. */
+} DirectoryEntry;
 
 /* What faults and changes have taught us about one instruction. */
 typedef enum {
@@ -116,8 +122,8 @@ enum {
     MAX_CODE_SEGMENTS = 4096,
     MAX_CODE_MAPPINGS = 1 << 14,
     MAX_TLB_FILLS = 1 << 16,
-    BUCKET_BITS = 13,
-    HEAT_BITS = 13,
+    MAX_DIRECTORY_ENTRIES = 4 * MAX_BLOCKS,
+    TARGET_FILTER_BITS = 1 << 17,
     HINT_BITS = 12,
 };
 
@@ -152,7 +158,9 @@ struct Jit {
     uint32_t tlb_epoch;
     CodePages pages;
     Emitter code;
-    uint32_t populated;
+    struct {
+        size_t directory, blocks, links, sites;
+    } settled; /* For pages_follow_growth. */
     Gates gates;
 
     const Space *running_space;
@@ -174,15 +182,19 @@ struct Jit {
     uint32_t tlb_fill_count;
     uint32_t user_tlb_fill_count; /* The fills after these were made with more privilege. */
     uint32_t hint_count;
+    uint64_t hinted_pages; /* By page number, modulo 64. */
+    uint32_t directory_count;
+    uint32_t directory_size;
 
     Space spaces[MAX_SPACES];
-    uint8_t heat[1 << HEAT_BITS];
+    /* A bit for each block's target, which spares most searches for one that is not there. */
+    uint8_t possible_targets[TARGET_FILTER_BITS / 8];
     uint16_t code_segment_slots[2 * MAX_CODE_SEGMENTS];
     CodeSegment code_segments[MAX_CODE_SEGMENTS];
-    Block *buckets[1 << BUCKET_BITS];
     Hint hints[1 << HINT_BITS];
     PageMapping code_mappings[MAX_CODE_MAPPINGS];
     uint32_t tlb_fills[MAX_TLB_FILLS];
+    DirectoryEntry directory[3 * MAX_DIRECTORY_ENTRIES];
     uint8_t page_writes[PAGE_COUNT];
     Block *page_blocks[PAGE_COUNT];
     Block blocks[MAX_BLOCKS];
@@ -209,8 +221,14 @@ bool segment_is_flat(const Segment *segment);
 bool find_position(Jit *jit, Position *position);
 bool number_code_segment(Jit *jit, const Segment *segment, uint32_t *number);
 
+/* directory.c */
+void clear_directory(Jit *jit);
+/* Adds the entry if there is none. It is good until the next one is added. */
+DirectoryEntry *directory_entry(Jit *jit, Position position);
+void enter_in_directory(Jit *jit, const Block *block);
+Block *find_block(Jit *jit, Position position);
+
 /* blocks.c */
-Block *find_block(const Jit *jit, Position position);
 bool has_room_for_block(const Jit *jit);
 void register_block(Jit *jit, Block *block);
 void publish_block(Jit *jit, const Block *block);

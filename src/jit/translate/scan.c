@@ -5,7 +5,7 @@
 #include "jit/translate/translator.h"
 
 /* A block this long ends where another begins, rather than repeat it. */
-enum { LONG_ENOUGH_TO_JOIN = 12 };
+enum { LONG_ENOUGH_TO_JOIN = 4 };
 
 /* Appends the code at `linear`, as far as the end of its page. */
 static bool fetch_page(Translator *t, uint32_t linear, size_t wanted, uint32_t *page)

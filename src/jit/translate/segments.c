@@ -5,7 +5,6 @@ enum {
     OPCODE_LES = 0xC4,
     OPCODE_LDS = 0xC5,
     OPCODE_LFS = 0x1B4,
-    XMM_COPY = 0,
 };
 
 void emit_find_selector(Translator *t, SegmentIndex index, SelectorUse use)
@@ -24,13 +23,12 @@ void emit_find_selector(Translator *t, SegmentIndex index, SelectorUse use)
     add_detour(t, emit_jump_unless_rcx_zero(code), EXIT_SELECTOR_MISS + index);
 }
 
+/* The host forwards a store to the next load sooner from a general register than from a vector. */
 void emit_take_cached_segment(Translator *t, SegmentIndex index)
 {
-    for (uint32_t offset = 0; offset < sizeof(Segment); offset += WINDOW_BYTES) {
-        emit_modrm(t->code, 4, X86_MOVUPS_LOAD, XMM_COPY,
-                   displaced(IN_CACHED_SELECTOR(segment), offset));
-        emit_modrm(t->code, 4, X86_MOVUPS_STORE, XMM_COPY,
-                   displaced(IN_SEGMENT(index, selector), offset));
+    for (uint32_t offset = 0; offset < sizeof(Segment); offset += sizeof(uint64_t)) {
+        emit_load(t->code, 8, RCX, displaced(IN_CACHED_SELECTOR(segment), offset));
+        emit_store(t->code, 8, displaced(IN_SEGMENT(index, selector), offset), RCX);
     }
 }
 

@@ -112,8 +112,9 @@ bool translate_enter(Translator *t)
     if ((instruction->second_immediate & LEVEL_MASK) || size != stack_size(t))
         return false;
     int locals = (uint16_t)instruction->immediate;
+    /* The new top of the stack must be there, though nothing is written to it. */
     if (locals > 0)
-        access_stack(t, -locals - (int)size, 1, ACCESS_WRITE);
+        emit_load(t->code, size, RCX, access_stack(t, -locals - (int)size, size, ACCESS_WRITE));
     emit_push(t, size, RBP);
     emit_load(t->code, size, RBP, in_register(HOST_ESP));
     emit_move_stack(t, -locals);

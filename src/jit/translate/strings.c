@@ -7,8 +7,11 @@ enum {
     OPCODE_STOS = 0xAB,
     OPCODE_LODS = 0xAD,
     OPCODE_SCAS = 0xAF,
-    /* From this count on, the interpreter's bulk copy is worth the trip. */
-    BULK_COUNT = 24,
+    /* From this length on, the interpreter's bulk copy is worth the trip. */
+    BULK_BYTES = 1024,
+    VECTOR_SHIFT = 4,
+    VECTOR_BYTES = 1 << VECTOR_SHIFT,
+    XMM_ELEMENTS = 0,
 };
 
 static unsigned element_size(const Translator *t)
@@ -21,16 +24,15 @@ static unsigned operation(const Translator *t)
     return t->instruction->opcode | 1;
 }
 
-static Operand source(Translator *t)
+static Operand source(Translator *t, unsigned size)
 {
-    return access_memory(t, t->instruction->segment, at(RSI, 0), t->instruction->address_size,
-                         element_size(t), ACCESS_READ);
+    return access_memory(t, t->instruction->segment, at(RSI, 0), t->instruction->address_size, size,
+                         ACCESS_READ);
 }
 
-static Operand destination(Translator *t, Access access)
+static Operand destination(Translator *t, unsigned size, Access access)
 {
-    return access_memory(t, SEG_ES, at(RDI, 0), t->instruction->address_size, element_size(t),
-                         access);
+    return access_memory(t, SEG_ES, at(RDI, 0), t->instruction->address_size, size, access);
 }
 
 static void emit_advance(Translator *t, HostRegister pointer)
@@ -50,15 +52,15 @@ static void emit_element(Translator *t)
 
     t->holds_value = false;
     if (opcode == OPCODE_LODS)
-        emit_load(code, size, RAX, source(t));
+        emit_load(code, size, RAX, source(t, size));
     else if (has_source)
-        emit_load_extended(code, size, value, source(t));
+        emit_load_extended(code, size, value, source(t, size));
     t->holds_value = value == HOST_VALUE;
     if (opcode == OPCODE_MOVS || opcode == OPCODE_STOS)
-        emit_store(code, size, destination(t, ACCESS_WRITE), value);
+        emit_store(code, size, destination(t, size, ACCESS_WRITE), value);
     else if (opcode != OPCODE_LODS)
         emit_modrm(code, size, compare_with_memory - (size == 1), value,
-                   destination(t, ACCESS_READ));
+                   destination(t, size, ACCESS_READ));
 
     emit_load(code, 4, RCX, IN_RUNTIME(direction));
     if (has_source)
@@ -67,16 +69,79 @@ static void emit_element(Translator *t)
         emit_advance(t, RDI);
 }
 
+/* Leaves a count in RCX that is negative if less than `bytes` remain. */
+static void emit_count_less(Translator *t, unsigned bytes)
+{
+    emit_load_extended(t->code, t->instruction->address_size, RCX, in_register(HOST_ECX));
+    emit_lea(t->code, 8, RCX, at(RCX, -(bytes / element_size(t))));
+}
+
+static void emit_spread_accumulator(Translator *t)
+{
+    Operand elements = in_register((HostRegister)XMM_ELEMENTS);
+    emit_vector(t->code, X86_MOVD, XMM_ELEMENTS, in_register(RAX));
+    if (element_size(t) == 1)
+        emit_vector(t->code, X86_PUNPCKLBW, XMM_ELEMENTS, elements);
+    if (element_size(t) <= 2)
+        emit_vector(t->code, X86_PUNPCKLWD, XMM_ELEMENTS, elements);
+    emit_vector(t->code, X86_PSHUFD, XMM_ELEMENTS, elements);
+    emit_byte(t->code, 0);
+}
+
+/* A copy that runs into its own output must go an element at a time. */
+static Operand emit_fetch_vector(Translator *t)
+{
+    Emitter *code = t->code;
+    t->holds_value = false;
+    emit_lea(code, 8, HOST_VALUE, source(t, VECTOR_BYTES));
+    t->holds_value = true;
+    emit_lea(code, 8, HOST_ADDRESS, destination(t, VECTOR_BYTES, ACCESS_WRITE));
+    emit_modrm(code, 4, X86_MOVUPS_LOAD, XMM_ELEMENTS, at(HOST_VALUE, 0));
+    emit_modrm(code, 8, X86_UNARY, UNARY_NOT, in_register(HOST_VALUE));
+    emit_lea(code, 8, RCX, at_sum(HOST_ADDRESS, HOST_VALUE, 0, 1));
+    emit_rotate_right(code, 8, RCX, in_register(RCX), VECTOR_SHIFT);
+    add_detour(t, emit_jump_if_rcx_zero(code, 4), EXIT_STEP);
+    return at(HOST_ADDRESS, 0);
+}
+
+/* Going forward, MOVS and STOS do all but their last few bytes a vector at a time. */
+static void emit_vectors(Translator *t)
+{
+    Emitter *code = t->code;
+    unsigned size = t->instruction->address_size;
+    bool copies = operation(t) == OPCODE_MOVS;
+    emit_load(code, 4, RCX, IN_RUNTIME(direction_flag));
+    uint32_t goes_backward = emit_jump_unless_rcx_zero(code);
+    if (!copies)
+        emit_spread_accumulator(t);
+
+    uint32_t top = code->size;
+    emit_count_less(t, VECTOR_BYTES);
+    emit_rotate_right(code, 8, RCX, in_register(RCX), 32);
+    emit_lea(code, 4, RCX, at(RCX, 1));
+    uint32_t too_few = emit_jump_if_rcx_zero(code, 8);
+    Operand to = copies ? emit_fetch_vector(t) : destination(t, VECTOR_BYTES, ACCESS_WRITE);
+    emit_modrm(code, 4, X86_MOVUPS_STORE, XMM_ELEMENTS, to);
+    if (copies)
+        emit_lea(code, size, RSI, at(RSI, VECTOR_BYTES));
+    emit_lea(code, size, RDI, at(RDI, VECTOR_BYTES));
+    emit_lea(code, size, HOST_ECX, at(HOST_ECX, -(VECTOR_BYTES / element_size(t))));
+    emit_jump(code, X86_JMP, top);
+    aim_jump(code, goes_backward, code->size);
+    aim_jump(code, too_few, code->size);
+}
+
 static void emit_repeated(Translator *t)
 {
     Emitter *code = t->code;
     unsigned count_size = t->instruction->address_size;
     bool compares = operation(t) == OPCODE_CMPS || operation(t) == OPCODE_SCAS;
     if (!compares) {
-        emit_load_extended(code, count_size, RCX, in_register(HOST_ECX));
-        emit_lea(code, 8, RCX, at(RCX, (uint32_t)-BULK_COUNT));
+        emit_count_less(t, BULK_BYTES);
         emit_step_unless_negative(t, false);
     }
+    if (operation(t) == OPCODE_MOVS || operation(t) == OPCODE_STOS)
+        emit_vectors(t);
 
     uint32_t top = code->size;
     emit_load_extended(code, count_size, RCX, in_register(HOST_ECX));
