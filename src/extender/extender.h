@@ -6,6 +6,16 @@
 
 typedef struct Extender Extender;
 
+/* Which extender runs a program that carries, or asks for, one of its own. */
+typedef enum {
+    EXTENDER_AUTO,
+    EXTENDER_BUILTIN,
+    EXTENDER_OWN,
+    EXTENDER_OS286,
+    EXTENDER_OS386,
+    EXTENDER_XAM,
+} ExtenderChoice;
+
 /* Takes no guest memory until the first program enters protected mode. */
 Extender *extender_create(Services *services, Pc *pc, Dos *dos, Pool *pool, Error *error);
 void extender_destroy(Extender *extender);

@@ -1,4 +1,5 @@
 /* The table of options. */
+#include "extender/extender.h"
 #include "host/codepage.h"
 #include "machine/values.h"
 
@@ -30,6 +31,11 @@ static const Option options[] = {
      FIELD(extended_memory)},
     {"host", "dpmi|vcpi|xms|raw", "the highest interface to extended memory (default dpmi)",
      parse_choice, FIELD(host_level), .choices = {HOST_DPMI, HOST_VCPI, HOST_XMS, HOST_RAW}},
+    {"extender", "auto|builtin|own|os286|os386|xam",
+     "for a bound program, use our extender or the one that it carries", parse_choice,
+     FIELD(extender),
+     .choices = {EXTENDER_AUTO, EXTENDER_BUILTIN, EXTENDER_OWN, EXTENDER_OS286, EXTENDER_OS386,
+                 EXTENDER_XAM}},
     {"xms-handles", "N", "how many XMS blocks there can be (default 128)", parse_number,
      FIELD(xms_handles)},
     {"hma-min", "KIB", "refuse the HMA to a driver that wants less of it", parse_number,

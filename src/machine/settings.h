@@ -40,6 +40,7 @@ typedef struct {
 
     uint32_t extended_memory;
     int host_level;
+    int extender;
     unsigned xms_handles;
     unsigned hma_minimum_kib;
     int cpu_model;

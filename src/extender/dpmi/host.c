@@ -16,6 +16,7 @@ enum {
     CAN_WRITE_PROTECT = 1 << 5,
     CLIENT_IS_32_BIT = 1 << 0,
 
+    LONGEST_VENDOR_NAME = 16,
     VENDOR_GET_VERSION = 0x0000,
     VENDOR_GET_LDT = 0x0100,
     VENDOR_VERSION = 0x0100,
@@ -86,12 +87,19 @@ static void serve_vendor_call(void *owner)
     client_resume(client, &regs);
 }
 
+static bool asks_for_vendor(Client *client, const Registers *regs, const char *vendor)
+{
+    char name[LONGEST_VENDOR_NAME];
+    uint32_t length = (uint32_t)strlen(vendor) + 1;
+    return client_read(client, regs->ds, client_offset(client, regs->esi), name, length) &&
+           memcmp(name, vendor, length) == 0;
+}
+
+/* The second name is how Borland's runtime asks a 0.9 host whether it has 0504h to 0507h. */
 DpmiStatus dpmi_get_vendor_entry(Client *client, Registers *regs)
 {
-    static const char vendor[] = "MS-DOS";
-    char name[sizeof vendor];
-    if (!client_read(client, regs->ds, client_offset(client, regs->esi), name, sizeof name) ||
-        memcmp(name, vendor, sizeof vendor) != 0)
+    if (!asks_for_vendor(client, regs, "MS-DOS") &&
+        !asks_for_vendor(client, regs, "VIRTUAL SUPPORT"))
         return DPMI_UNSUPPORTED;
     regs->es = SELECTOR_ROM;
     client_set_offset(client, &regs->edi, client->extender->vendor_entry.offset);

@@ -1,0 +1,165 @@
+# Other people's extenders, running their own code under each interface to extended memory. What a
+# client makes there must be what it makes under our DPMI host.
+. "$EXTDOS_SOURCE/tests/support/lib.sh"
+
+dos() {
+    run extdos --engine "${ONLY_ENGINE:-jit}" --host "$host" --extender own \
+        --clock 2000-01-01T00:00:00 --timeout "${LIMIT:-60}" "$@"
+    [ "$STATUS" = 0 ] || fail "under $host: exit status $STATUS; stdout: $OUT; stderr: $ERR"
+}
+
+# same_under FUNCTION FILE HOST...: the function makes the file under dpmi, then under each host.
+same_under() {
+    local make=$1 file=$2
+    shift 2
+    host=dpmi
+    "$make"
+    [ -s "$file" ] || fail "under dpmi: no $file; stdout: $OUT; stderr: $ERR"
+    mv "$file" expected
+    for host in "$@"; do
+        "$make"
+        cmp expected "$file" || fail "under $host: $file differs"
+        rm "$file"
+    done
+}
+
+write_sources() {
+    printf 'int triple(int x) { return x * 3; }\r\n' >a.c
+    printf '.globl _f\n_f: movl $42, %%eax\nret\n' >a.s
+    printf '%s\r\n' '.model small' '.stack' '.code' 'start: mov ax, 4C2Ah' 'int 21h' 'end start' >a.asm
+}
+
+# ---- Free extenders and DPMI hosts ----
+
+run_watcom_client() {
+    dos --drive "D=$PROGRAMS:ro" --env 'PATH=D:\BINW' client.exe
+    expect_contains "$OUT" "sum 2139095040"
+    grep sum <<<"$OUT" >result
+}
+
+check_watcom_system() {
+    need_programs travis-ci-ow-builds
+    cat >client.c <<'C'
+#include <stdio.h>
+#include <stdlib.h>
+int main(void)
+{
+    unsigned size = 1 << 24, sum = 0, i;
+    unsigned char *bytes = malloc(size);
+    for (i = 0; i < size; i++) bytes[i] = i;
+    for (i = 0; i < size; i++) sum += bytes[i];
+    printf("sum %u\n", sum);
+    return 0;
+}
+C
+    local tools=(--drive "D=$PROGRAMS:ro" --env 'PATH=D:\BINW' --env 'WATCOM=D:' --env 'INCLUDE=D:\H')
+    host=dpmi
+    dos "${tools[@]}" "$PROGRAMS/binw/wcc386.exe" client.c
+    dos "${tools[@]}" "$PROGRAMS/binw/wlink.exe" system "$1" file client.obj
+    same_under run_watcom_client result raw xms vcpi
+}
+
+test_dos4gw() { check_watcom_system dos4g; }
+test_dos32a() { check_watcom_system dos32a; }
+test_pmodew() { check_watcom_system pmodew; }
+test_causeway() { check_watcom_system causeway; }
+
+assemble_with_djgpp() { dos "${RESIDENT[@]}" "$DJGPP/bin/as.exe" a.s -o a.o; }
+
+test_cwsdpmi() {
+    need_programs DJGPP
+    write_sources
+    RESIDENT=()
+    DJGPP=$PROGRAMS same_under assemble_with_djgpp a.o raw xms vcpi
+}
+
+# With a host already there, HDPMI declines to load.
+under_hdpmi() {
+    RESIDENT=(--load "$HX/HDPMI$BITS.EXE -r")
+    [ "$host" != dpmi ] || RESIDENT=()
+    "$CLIENT"
+}
+
+test_hdpmi32() {
+    need_programs warlock-64k
+    HX=$PROGRAMS/HX/BIN
+    need_programs DJGPP
+    write_sources
+    DJGPP=$PROGRAMS BITS=32 CLIENT=assemble_with_djgpp same_under under_hdpmi a.o raw xms vcpi
+}
+
+compile_with_bcc() { dos "${RESIDENT[@]}" "$PROGRAMS/BORLANDC/BIN/BCC.EXE" -c a.c; }
+
+test_hdpmi16() {
+    need_programs warlock-64k
+    HX=$PROGRAMS/HX/BIN
+    need_programs BorlandC-Linux
+    write_sources
+    BITS=16 CLIENT=compile_with_bcc same_under under_hdpmi a.obj raw xms vcpi
+}
+
+compile_with_cc1psx() { dos "$PROGRAMS/3.6/GNU/CC1PSX.EXE" -quiet -O2 a.c -o a.s; }
+
+test_go32() {
+    need_programs psy-q
+    write_sources
+    same_under compile_with_cc1psx a.s raw xms vcpi
+}
+
+assemble_with_nasm() { dos "$PROGRAMS/tools/free386.com" "$PROGRAMS/tools/nasm.exp" n.asm -o n.bin; }
+
+test_free386() {
+    need_programs free386
+    printf 'mov ax, 42\r\n' >n.asm
+    same_under assemble_with_nasm n.bin vcpi
+}
+
+# ---- Commercial extenders ----
+
+test_borland_dpmi16bi() {
+    need_programs BorlandC-Linux
+    write_sources
+    RESIDENT=()
+    same_under compile_with_bcc a.obj raw xms vcpi
+}
+
+link_with_rtm() { dos "$PROGRAMS/testset/mrmadg64/egavga/1/tool/TLINK.EXE" a.obj; }
+
+test_borland_rtm() {
+    need_programs doslib
+    write_sources
+    host=dpmi dos "$PROGRAMS/testset/mrmadg64/egavga/1/tool/TASM.EXE" a.asm
+    same_under link_with_rtm a.exe raw xms vcpi
+}
+
+compile_with_zortech() { dos "$PROGRAMS/Zortech C++ v30r1/BIN/$PASS" a.c -oa.tmp; }
+
+test_dos16m() {
+    need_programs dos_compilers
+    write_sources
+    PASS=ZTC1BR.EXE same_under compile_with_zortech a.tmp raw xms vcpi
+}
+
+test_zortech_dosx() {
+    need_programs dos_compilers
+    write_sources
+    PASS=ZTC1X.EXE same_under compile_with_zortech a.tmp raw xms vcpi
+}
+
+compile_with_old_watcom() { dos "$PROGRAMS/BIN/WCC386.EXE" a.c; }
+
+test_phar_lap_386() {
+    need_programs watcom
+    write_sources
+    same_under compile_with_old_watcom a.obj raw xms vcpi
+}
+
+assemble_with_ml() { dos "$PROGRAMS/MASM611/BIN/ML.EXE" /c a.asm; }
+
+test_phar_lap_tnt() {
+    need_programs MASM611
+    write_sources
+    same_under assemble_with_ml a.obj raw xms vcpi
+}
+
+run_tests
