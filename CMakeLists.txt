@@ -31,8 +31,12 @@ else()
   list(FILTER core_sources EXCLUDE REGEX "/src/jit/")
 endif()
 
-add_library(extdos_core STATIC ${core_sources})
-target_include_directories(extdos_core PUBLIC src include)
+include(cmake/Guest.cmake)
+file(GLOB_RECURSE embedded_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} src/*.asm)
+guest_embed_all(embedded ${embedded_sources})
+
+add_library(extdos_core STATIC ${core_sources} ${embedded})
+target_include_directories(extdos_core PUBLIC src include PRIVATE ${PROJECT_BINARY_DIR}/src)
 target_compile_options(extdos_core PRIVATE ${STRICT_CHECKS})
 target_link_libraries(extdos_core PUBLIC ${CMAKE_DL_LIBS})
 
@@ -50,7 +54,6 @@ endif()
 install(TARGETS extdos)
 
 if(EXTDOS_TESTS)
-  include(cmake/Guest.cmake)
   add_executable(list_calls tools/list_calls.c)
   target_link_libraries(list_calls PRIVATE extdos_core)
   enable_testing()

@@ -30,3 +30,18 @@ function(guest_assemble_all result folder)
   endforeach()
   set(${result} ${programs} PARENT_SCOPE)
 endfunction()
+
+# Assembles each src/NAME.asm into a list of bytes, which C takes with #include "NAME.bytes".
+function(guest_embed_all result)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/ListBytes.cmake)
+  foreach(source ${ARGN})
+    string(REGEX REPLACE "\\.asm$" "" name ${PROJECT_BINARY_DIR}/${source})
+    guest_assemble(${PROJECT_SOURCE_DIR}/${source} ${name}.bin)
+    add_custom_command(OUTPUT ${name}.bytes
+                       COMMAND ${CMAKE_COMMAND} -D NAME=${name} -P ${script}
+                       DEPENDS ${name}.bin ${script}
+                       VERBATIM)
+    list(APPEND lists ${name}.bytes)
+  endforeach()
+  set(${result} ${lists} PARENT_SCOPE)
+endfunction()

@@ -9,6 +9,7 @@ typedef int Command(Extdos *machine, char **arguments);
 
 Command command_run;
 Command command_shell;
+Command command_info;
 
 /* Prints "extdos: " and a line on stderr, and returns `status`. */
 int complain(int status, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -23,6 +24,8 @@ void print_help(void);
  * those in `own`, a list that ends in NULL. False means that the command is over, with `*status`.
  */
 bool take_options(Extdos *machine, char ***arguments, const char *const *own, int *status);
+/* Likewise, for a subcommand that has --json. */
+bool take_options_and_json(Extdos *machine, char ***arguments, bool *is_json, int *status);
 bool read_configuration(Extdos *machine, const char *path);
 
 /* Runs a started machine to its end. Signals end the run in good order. */

@@ -9,6 +9,7 @@ static const struct {
 } commands[] = {
     {"run", command_run},
     {"shell", command_shell},
+    {"info", command_info},
 };
 
 static void print_message(void *owner, ExtdosMessageKind kind, const char *line)

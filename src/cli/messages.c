@@ -11,6 +11,7 @@ static const char usage[] = "Runs DOS and DOS-extended programs as Linux command
                             "Usage:\n"
                             "  extdos [OPTION...] PROGRAM [ARG...]    run a COM, EXE or BAT file\n"
                             "  extdos shell [OPTION...] [-c COMMAND]  the DOS prompt\n"
+                            "  extdos info [OPTION...] [--json]       what a program would find\n"
                             "\n"
                             "C: is the current folder. Options come before PROGRAM:\n";
 

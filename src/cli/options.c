@@ -58,3 +58,16 @@ bool take_options(Extdos *machine, char ***arguments, const char *const *own, in
     }
     return true;
 }
+
+bool take_options_and_json(Extdos *machine, char ***arguments, bool *is_json, int *status)
+{
+    static const char *const own[] = {"--json", NULL};
+    *is_json = false;
+    while (take_options(machine, arguments, own, status)) {
+        if (!**arguments || !is_among(**arguments, own))
+            return true;
+        *is_json = true;
+        (*arguments)++;
+    }
+    return false;
+}

@@ -168,6 +168,7 @@ struct Cpu {
      * and the program cannot switch modes by itself.
      */
     bool is_monitored;
+    bool monitor_yields; /* Loading a descriptor table ends that, and does not fault. */
 
     /* The latest exception, and those that delivering it led to. */
     CpuFault faults[CPU_FAULT_CHAIN];

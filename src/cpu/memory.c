@@ -28,6 +28,7 @@ Memory *memory_create(uint32_t ram_size, Error *error)
     memory->bytes = reservation ? reservation + GUARD_BELOW : NULL;
     memory->page_kinds = pages_reserve(PAGE_COUNT, PAGES_WRITABLE);
     memory->ram_size = ram_size & ~(uint32_t)PAGE_OFFSET_MASK;
+    memory->installed_size = memory->ram_size;
     memory->a20_enabled = true;
     if (!memory->bytes || !memory->page_kinds ||
         !pages_protect(memory->bytes, memory->ram_size, PAGES_WRITABLE)) {
@@ -50,6 +51,17 @@ void memory_destroy(Memory *memory)
         pages_release(memory->bytes - GUARD_BELOW, RESERVATION);
     pages_release(memory->page_kinds, PAGE_COUNT);
     free(memory);
+}
+
+bool memory_extend(Memory *memory, uint32_t ram_size)
+{
+    uint32_t old_size = memory->ram_size;
+    if (ram_size <= old_size)
+        return true;
+    if (!pages_protect(memory->bytes + old_size, ram_size - old_size, PAGES_WRITABLE))
+        return false;
+    memory->ram_size = ram_size;
+    return true;
 }
 
 bool memory_reserves(const Memory *memory, uintptr_t host_address)

@@ -50,6 +50,7 @@ typedef struct {
     uint8_t *bytes; /* Address 0. Guards surround the 4 GiB; see memory.c. */
     uint8_t *page_kinds;
     uint32_t ram_size;
+    uint32_t installed_size; /* What the machine admits to. Past it, RAM is virtual memory. */
     bool a20_enabled;
     bool enforced;       /* The host's MMU mirrors the page kinds. */
     uint32_t marked_end; /* No page from here on was ever given a kind. */
@@ -60,6 +61,8 @@ typedef struct {
 /* `ram_size` counts from address 0: the first megabyte and all extended memory. A20 starts on. */
 Memory *memory_create(uint32_t ram_size, Error *error);
 void memory_destroy(Memory *memory);
+/* Raises `ram_size` to a page boundary, if it is lower. */
+bool memory_extend(Memory *memory, uint32_t ram_size);
 
 /* Ranges are whole pages. */
 void memory_set_kind(Memory *memory, uint32_t start, uint32_t length, PageKind kind);

@@ -158,9 +158,11 @@ static void store_table(Cpu *cpu, const Instruction *in)
 static void load_table(Cpu *cpu, const Instruction *in)
 {
     require_ring_0(cpu);
+    if (monitor_bits(cpu) && cpu->monitor_yields)
+        cpu->is_monitored = false;
     if (monitor_bits(cpu))
         fault_raise(cpu, VECTOR_PROTECTION,
-                    "EMS or VCPI is in use, so the CPU is in V86 mode; try --host xms");
+                    "VCPI is in use, so the CPU is in V86 mode; try --host xms");
     uint8_t image[TABLE_IMAGE_BYTES];
     access_read_block(cpu, in->segment, operand_offset(cpu, in), image, sizeof image);
     uint32_t base = load32(image + 2) & (in->size == 2 ? BASE_MASK_286 : UINT32_MAX);

@@ -22,27 +22,37 @@ static bool make_room_for_a_block(Extender *extender)
     return true;
 }
 
-Block *block_allocate(Client *client, uint32_t bytes, uint32_t address)
+Block *block_allocate_in(Client *client, Pool *pool, uint32_t bytes, uint32_t address)
 {
     Extender *extender = client->extender;
     PageRun run = {.address = address, .pages = pages_for(bytes)};
     if (!make_room_for_a_block(extender))
         return NULL;
     /* DJGPP reaches a block below its first one only by wrapping past 4 GiB, which is slow. */
-    if (address ? !pool_claim(extender->pool, run)
-                : !pool_allocate(extender->pool, run.pages, client->first_block, &run))
+    if (address ? !pool_claim(pool, run)
+                : !pool_allocate(pool, run.pages, client->first_block, &run))
         return NULL;
-    if (!client->first_block)
+    if (!client->first_block && pool == extender->pool)
         client->first_block = run.address;
     Block *block = &extender->blocks[extender->block_count++];
     *block = (Block){
-        .handle = ++extender->last_handle, .bytes = bytes, .run = run, .owner = client->number};
+        .handle = ++extender->last_handle,
+        .bytes = bytes,
+        .pool = pool,
+        .run = run,
+        .owner = client->number,
+    };
     return block;
 }
 
-bool block_resize(Client *client, Block *block, uint32_t bytes)
+Block *block_allocate(Client *client, uint32_t bytes)
 {
-    if (!pool_resize(client->extender->pool, &block->run, pages_for(bytes)))
+    return block_allocate_in(client, client->extender->pool, bytes, 0);
+}
+
+bool block_resize(Block *block, uint32_t bytes)
+{
+    if (!pool_resize(block->pool, &block->run, pages_for(bytes)))
         return false;
     block->bytes = bytes;
     return true;
@@ -50,7 +60,7 @@ bool block_resize(Client *client, Block *block, uint32_t bytes)
 
 void block_free(Extender *extender, Block *block)
 {
-    pool_free(extender->pool, block->run);
+    pool_free(block->pool, block->run);
     *block = extender->blocks[--extender->block_count];
 }
 
@@ -132,7 +142,7 @@ static void describe_tiles(Client *client, uint16_t first, uint32_t base, uint32
 
 uint16_t tiled_block_allocate(Client *client, uint64_t bytes)
 {
-    Block *block = bytes <= UINT32_MAX ? block_allocate(client, (uint32_t)bytes, 0) : NULL;
+    Block *block = bytes <= UINT32_MAX ? block_allocate(client, (uint32_t)bytes) : NULL;
     if (!block)
         return 0;
     uint16_t selector = selectors_allocate(client, tiles_for(client, block->bytes));
@@ -148,7 +158,7 @@ bool tiled_block_resize(Client *client, Block *block, uint64_t bytes)
 {
     if (bytes > UINT32_MAX || !reserve_tiles(client, block->selector, (uint32_t)bytes))
         return false;
-    bool is_resized = block_resize(client, block, (uint32_t)bytes);
+    bool is_resized = block_resize(block, (uint32_t)bytes);
     describe_tiles(client, block->selector, block->run.address, block->bytes);
     return is_resized;
 }

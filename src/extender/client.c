@@ -173,7 +173,8 @@ static void end_clients_of(void *owner, uint16_t psp, bool stays_resident)
     }
 }
 
-Extender *extender_create(Services *services, Pc *pc, Dos *dos, Pool *pool, Error *error)
+Extender *extender_create(Services *services, Pc *pc, Dos *dos, MemoryManager *memory_manager,
+                          Error *error)
 {
     Extender *extender = pages_reserve(sizeof *extender, PAGES_WRITABLE);
     if (!extender || !dos_on_process_end(dos, end_clients_of, extender)) {
@@ -186,7 +187,8 @@ Extender *extender_create(Services *services, Pc *pc, Dos *dos, Pool *pool, Erro
     extender->memory = services->memory;
     extender->pc = pc;
     extender->dos = dos;
-    extender->pool = pool;
+    extender->pool = memmgr_pool(memory_manager);
+    extender->virtual_pool = memmgr_virtual_pool(memory_manager);
     return extender;
 }
 

@@ -88,6 +88,7 @@ typedef struct {
 typedef struct {
     uint32_t handle;
     uint32_t bytes;
+    Pool *pool;
     PageRun run;
     uint8_t owner;
     uint16_t selector; /* Of a tiled block; else 0. */
@@ -151,6 +152,7 @@ struct Extender {
     Pc *pc;
     Dos *dos;
     Pool *pool;
+    Pool *virtual_pool;
 
     Client *client; /* The one that last ran, or NULL. */
     FarPointer dpmi_entry;
@@ -251,9 +253,10 @@ bool client_write(Client *client, uint16_t selector, uint32_t offset, const void
 
 /* ---- Memory (blocks.c). A Block pointer is good until the next one is made or freed. ---- */
 
-/* `address` is 0 for anywhere. */
-Block *block_allocate(Client *client, uint32_t bytes, uint32_t address);
-bool block_resize(Client *client, Block *block, uint32_t bytes);
+Block *block_allocate(Client *client, uint32_t bytes);
+/* `address` is 0 for anywhere in the pool. */
+Block *block_allocate_in(Client *client, Pool *pool, uint32_t bytes, uint32_t address);
+bool block_resize(Block *block, uint32_t bytes);
 void block_free(Extender *extender, Block *block);
 Block *block_find(Extender *extender, uint32_t handle);
 void blocks_leave_client(Client *client);

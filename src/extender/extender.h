@@ -17,7 +17,8 @@ typedef enum {
 } ExtenderChoice;
 
 /* Takes no guest memory until the first program enters protected mode. */
-Extender *extender_create(Services *services, Pc *pc, Dos *dos, Pool *pool, Error *error);
+Extender *extender_create(Services *services, Pc *pc, Dos *dos, MemoryManager *memory_manager,
+                          Error *error);
 void extender_destroy(Extender *extender);
 
 /* Lets programs find the DPMI host through Int 2Fh. */

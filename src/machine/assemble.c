@@ -147,7 +147,7 @@ static bool add_memory_manager(Extdos *machine)
 static bool add_extender(Extdos *machine)
 {
     machine->extender = extender_create(machine->services, machine->pc, machine->dos,
-                                        memmgr_pool(machine->memory_manager), &machine->error);
+                                        machine->memory_manager, &machine->error);
     if (machine->extender && machine->settings.host_level >= HOST_DPMI)
         extender_offer_dpmi(machine->extender);
     return machine->extender != NULL;

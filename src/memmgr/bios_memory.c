@@ -60,7 +60,7 @@ static uint8_t move_block(MemoryManager *manager, Registers *regs)
 /* As with HIMEM.SYS, what the XMS driver manages is hidden from programs that would take it. */
 static uint32_t unmanaged_end(const MemoryManager *manager)
 {
-    return manager->options.offers_xms ? MIB : MAX(manager->memory->ram_size, MIB);
+    return manager->options.offers_xms ? MIB : MAX(manager->memory->installed_size, MIB);
 }
 
 static uint8_t get_size(MemoryManager *manager, Registers *regs)
@@ -84,7 +84,8 @@ static uint8_t get_map_entry(MemoryManager *manager, Registers *regs)
     } map[] = {
         {0, real_address(PC_CONVENTIONAL_END, 0), MAP_RAM},
         {ROM_BASE, MIB, MAP_RESERVED},
-        {MIB, manager->memory->ram_size, manager->options.offers_xms ? MAP_RESERVED : MAP_RAM},
+        {MIB, manager->memory->installed_size,
+         manager->options.offers_xms ? MAP_RESERVED : MAP_RAM},
     };
     if (regs->edx != MAP_SIGNATURE || regs->ecx < MAP_ENTRY_BYTES || regs->ebx >= COUNT_OF(map))
         return STATUS_UNSUPPORTED;

@@ -12,12 +12,17 @@ static bool can_page(const MemoryManager *manager)
     return manager->services->cpu->model >= CPU_386;
 }
 
-/* As in a memory manager's AUTO mode, the CPU is in V86 mode just while somebody needs it. */
+/*
+ * As in a memory manager's AUTO mode, the CPU is in V86 mode just while somebody needs it. Our EMS
+ * needs no paging, so it gives way to an extender that found real mode and then took EMS pages.
+ */
 static void choose_mode(MemoryManager *manager)
 {
-    bool is_needed = (manager->ems && ems_is_in_use(manager->ems)) || manager->vcpi.client ||
-                     manager->vcpi.page_count > 0;
-    manager->services->cpu->is_monitored = is_needed && can_page(manager);
+    Cpu *cpu = manager->services->cpu;
+    bool serves_ems = manager->ems && ems_is_in_use(manager->ems);
+    bool serves_vcpi = manager->vcpi.client || manager->vcpi.page_count > 0;
+    cpu->is_monitored = (serves_ems || serves_vcpi) && can_page(manager);
+    cpu->monitor_yields = !serves_vcpi;
 }
 
 static void serve_ems(MemoryManager *manager, Registers *regs)

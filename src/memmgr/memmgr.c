@@ -4,6 +4,16 @@
 
 #include <stdlib.h>
 
+/* Devices such as the Weitek coprocessor lie above this. */
+#define VIRTUAL_MEMORY_END 0xC0000000U
+
+static bool create_pools(MemoryManager *manager, Memory *memory)
+{
+    uint32_t end = MAX(memory->installed_size, HMA_END);
+    return pool_create(&manager->pool, memory, HMA_END, end) &&
+           pool_create(&manager->virtual_pool, memory, end, VIRTUAL_MEMORY_END);
+}
+
 MemoryManager *memmgr_create(Services *services, Dos *dos, MemoryOptions options, Error *error)
 {
     if (options.xms_handles > XMS_MAX_HANDLES) {
@@ -15,8 +25,8 @@ MemoryManager *memmgr_create(Services *services, Dos *dos, MemoryOptions options
         return NULL;
     }
     MemoryManager *manager = calloc(1, sizeof *manager);
-    if (!manager || !pool_create(&manager->pool, services->memory)) {
-        free(manager);
+    if (!manager || !create_pools(manager, services->memory)) {
+        memmgr_destroy(manager);
         error_out_of_memory(error);
         return NULL;
     }
@@ -45,12 +55,18 @@ void memmgr_destroy(MemoryManager *manager)
     free(manager->vcpi.is_allocated);
     free(manager->xms.blocks);
     pool_destroy(&manager->pool);
+    pool_destroy(&manager->virtual_pool);
     free(manager);
 }
 
 Pool *memmgr_pool(MemoryManager *manager)
 {
     return &manager->pool;
+}
+
+Pool *memmgr_virtual_pool(MemoryManager *manager)
+{
+    return &manager->virtual_pool;
 }
 
 const CallTable *const *memmgr_call_tables(void)

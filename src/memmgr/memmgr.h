@@ -23,6 +23,8 @@ typedef struct {
 MemoryManager *memmgr_create(Services *services, Dos *dos, MemoryOptions options, Error *error);
 void memmgr_destroy(MemoryManager *manager);
 Pool *memmgr_pool(MemoryManager *manager);
+/* The addresses from the end of installed memory to 3 GiB, which only the host backs. */
+Pool *memmgr_virtual_pool(MemoryManager *manager);
 /* Its tables of calls, ending in NULL, for the docs. */
 const CallTable *const *memmgr_call_tables(void);
 

@@ -44,9 +44,9 @@ static PageRun run_between(uint32_t start, uint32_t end)
     return (PageRun){.address = start, .pages = (end - start) >> PAGE_SHIFT};
 }
 
-bool pool_create(Pool *pool, Memory *memory)
+bool pool_create(Pool *pool, Memory *memory, uint32_t start, uint32_t end)
 {
-    PageRun all = run_between(HMA_END, MAX(memory->ram_size, HMA_END));
+    PageRun all = run_between(start, MAX(start, end));
     *pool = (Pool){.memory = memory, .total_pages = all.pages};
     return all.pages == 0 || insert_hole(pool, 0, all);
 }
@@ -65,6 +65,8 @@ bool pool_claim(Pool *pool, PageRun run)
         return false;
     PageRun hole = pool->holes[index];
     if (hole.address > run.address || run_between(run.address, run_end(hole)).pages < run.pages)
+        return false;
+    if (!memory_extend(pool->memory, run_end(run)))
         return false;
 
     PageRun above = run_between(run_end(run), run_end(hole));

@@ -44,12 +44,13 @@ struct MemoryManager {
     Dos *dos;
     MemoryOptions options;
     Pool pool;
+    Pool virtual_pool;
     Xms xms;
     Vcpi vcpi;
     struct Ems *ems; /* Made on first use. */
 };
 
-bool pool_create(Pool *pool, Memory *memory);
+bool pool_create(Pool *pool, Memory *memory, uint32_t start, uint32_t end);
 void pool_destroy(Pool *pool);
 
 void bios_memory_install(MemoryManager *manager);

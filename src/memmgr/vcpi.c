@@ -81,7 +81,7 @@ static EmsStatus get_interface(MemoryManager *manager, Registers *regs)
 
 static EmsStatus get_highest_page(MemoryManager *manager, Registers *regs)
 {
-    regs->edx = manager->memory->ram_size - PAGE_BYTES;
+    regs->edx = manager->memory->installed_size - PAGE_BYTES;
     return EMS_OK;
 }
 
@@ -95,7 +95,7 @@ static EmsStatus allocate_page(MemoryManager *manager, Registers *regs)
 {
     Vcpi *vcpi = &manager->vcpi;
     if (!vcpi->is_allocated)
-        vcpi->is_allocated = calloc(manager->memory->ram_size >> PAGE_SHIFT, sizeof(bool));
+        vcpi->is_allocated = calloc(manager->memory->installed_size >> PAGE_SHIFT, sizeof(bool));
     PageRun run;
     if (!vcpi->is_allocated || !pool_allocate(&manager->pool, 1, 0, &run))
         return EMS_MORE_THAN_IS_FREE;
@@ -109,7 +109,8 @@ static EmsStatus free_page(MemoryManager *manager, Registers *regs)
 {
     Vcpi *vcpi = &manager->vcpi;
     uint32_t page = regs->edx >> PAGE_SHIFT;
-    if (!vcpi->is_allocated || regs->edx >= manager->memory->ram_size || !vcpi->is_allocated[page])
+    if (!vcpi->is_allocated || regs->edx >= manager->memory->installed_size ||
+        !vcpi->is_allocated[page])
         return EMS_BAD_LOGICAL_PAGE;
     vcpi->is_allocated[page] = false;
     vcpi->page_count--;

@@ -87,7 +87,7 @@ typedef struct {
 
 static bool has_hma(const MemoryManager *manager)
 {
-    return manager->memory->ram_size >= HMA_END;
+    return manager->memory->installed_size >= HMA_END;
 }
 
 static XmsStatus get_version(MemoryManager *manager, Registers *regs)
@@ -186,7 +186,7 @@ static XmsStatus query_free(MemoryManager *manager, Registers *regs)
     if (is_32_bit_call(regs)) {
         regs->eax = usage.largest_run * KIB_PER_PAGE;
         regs->edx = usage.free_pages * KIB_PER_PAGE;
-        regs->ecx = manager->memory->ram_size - 1;
+        regs->ecx = manager->memory->installed_size - 1;
     } else {
         regs->ax = (uint16_t)MIN(usage.largest_run * KIB_PER_PAGE, UINT16_MAX);
         regs->dx = (uint16_t)MIN(usage.free_pages * KIB_PER_PAGE, UINT16_MAX);

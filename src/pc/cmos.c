@@ -207,7 +207,7 @@ static void write_port(void *owner, uint16_t port, uint8_t value)
 void cmos_install(Pc *pc)
 {
     uint8_t *bytes = pc->cmos.bytes;
-    uint32_t extended = pc->memory->ram_size > MIB ? pc->memory->ram_size - MIB : 0;
+    uint32_t extended = pc->memory->installed_size > MIB ? pc->memory->ram_size - MIB : 0;
     uint16_t extended_kib = (uint16_t)(MIN(extended, 63U * MIB) / KIB);
     bytes[CMOS_RATE] = RATE_DEFAULT;
     bytes[CMOS_CONTROL] = CONTROL_24_HOURS;

@@ -21,7 +21,7 @@ static void pages_are_never_shared_lost_or_handed_out_dirty(void **state)
     Error error;
     Memory *memory = memory_create(HMA_END + PAGES * PAGE_BYTES, &error);
     Pool pool;
-    assert_true(pool_create(&pool, memory));
+    assert_true(pool_create(&pool, memory, HMA_END, memory->ram_size));
     PageRun runs[RUNS] = {0};
     unsigned seed = 1;
     for (int step = 0; step < STEPS; step++) {

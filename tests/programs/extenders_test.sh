@@ -2,8 +2,11 @@
 # client makes there must be what it makes under our DPMI host.
 . "$EXTDOS_SOURCE/tests/support/lib.sh"
 
+# Under vcpi a resident program holds an EMS page, so the CPU is in V86 mode from the start.
 dos() {
-    run extdos --engine "${ONLY_ENGINE:-jit}" --host "$host" --extender own \
+    local v86=()
+    [ "$host" != vcpi ] || v86=(--load "$GUEST/memmgr/hold_ems.com")
+    run extdos --engine "${ONLY_ENGINE:-jit}" --host "$host" --extender own "${v86[@]}" \
         --clock 2000-01-01T00:00:00 --timeout "${LIMIT:-60}" "$@"
     [ "$STATUS" = 0 ] || fail "under $host: exit status $STATUS; stdout: $OUT; stderr: $ERR"
 }
@@ -152,6 +155,26 @@ test_phar_lap_386() {
     need_programs watcom
     write_sources
     same_under compile_with_old_watcom a.obj raw xms vcpi
+}
+
+# Its server has no room for more than 128 MB of VCPI pages.
+compile_with_bcc32() { dos --memory 64M "$PROGRAMS/BIN/BCC32.EXE" -c a.c; }
+
+test_borland_32rtm() {
+    need_programs borland-cpp-ide-5.0
+    write_sources
+    same_under compile_with_bcc32 a.obj xms vcpi
+}
+
+allocate_under_run286() {
+    dos "$PROGRAMS/PHARLAP/BIN/RUN286.EXE" "$PROGRAMS/PHARLAP/EXAMPLES/USEGUIDE/CHAP1/MEM1.EXE"
+    expect_contains "$OUT" "1 megabyte... ok"
+    echo "$OUT" >result
+}
+
+test_phar_lap_286() {
+    need_programs smarttar-9ed7ee9
+    same_under allocate_under_run286 result raw xms vcpi
 }
 
 assemble_with_ml() { dos "$PROGRAMS/MASM611/BIN/ML.EXE" /c a.asm; }

@@ -96,7 +96,7 @@ DpmiStatus dpmi_allocate_memory(Client *client, Registers *regs)
     uint32_t bytes = join_words(regs->bx, regs->cx);
     if (bytes == 0)
         return DPMI_INVALID_VALUE;
-    const Block *block = block_allocate(client, bytes, 0);
+    const Block *block = block_allocate(client, bytes);
     if (!block)
         return DPMI_NO_PHYSICAL_MEMORY;
     split_words(block->run.address, &regs->bx, &regs->cx);
@@ -121,7 +121,7 @@ DpmiStatus dpmi_resize_memory(Client *client, Registers *regs)
         return DPMI_INVALID_HANDLE;
     if (bytes == 0)
         return DPMI_INVALID_VALUE;
-    if (!block_resize(client, block, bytes))
+    if (!block_resize(block, bytes))
         return DPMI_NO_PHYSICAL_MEMORY;
     split_words(block->run.address, &regs->bx, &regs->cx);
     return DPMI_OK;
@@ -137,13 +137,22 @@ DpmiStatus dpmi_get_block(Client *client, Registers *regs)
     return DPMI_OK;
 }
 
+/* Clients reserve far more address space than there is memory, so it must not use any up. */
+static Pool *linear_pool(const Client *client, const Registers *regs)
+{
+    const Extender *extender = client->extender;
+    bool is_virtual =
+        regs->ebx ? regs->ebx >= extender->memory->installed_size : !(regs->edx & LINEAR_COMMITS);
+    return is_virtual && extender->cpu->model != CPU_286 ? extender->virtual_pool : extender->pool;
+}
+
 DpmiStatus dpmi_allocate_linear(Client *client, Registers *regs)
 {
     if (regs->ecx == 0)
         return DPMI_INVALID_VALUE;
     if (regs->ebx & PAGE_OFFSET_MASK)
         return DPMI_INVALID_ADDRESS;
-    const Block *block = block_allocate(client, regs->ecx, regs->ebx);
+    const Block *block = block_allocate_in(client, linear_pool(client, regs), regs->ecx, regs->ebx);
     if (!block)
         return DPMI_NO_LINEAR_MEMORY;
     if (!(regs->edx & LINEAR_COMMITS))
@@ -181,7 +190,7 @@ DpmiStatus dpmi_resize_linear(Client *client, Registers *regs)
     if (regs->ecx == 0 || count > LDT_ENTRIES || count * 2 > list.room)
         return DPMI_INVALID_VALUE;
     PageRun old = block->run;
-    if (!block_resize(client, block, regs->ecx))
+    if (!block_resize(block, regs->ecx))
         return DPMI_NO_LINEAR_MEMORY;
     PageRun run = block->run;
     if (run.pages > old.pages && !(regs->edx & LINEAR_COMMITS))
