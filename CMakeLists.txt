@@ -45,6 +45,8 @@ target_compile_options(extdos PRIVATE ${STRICT_CHECKS})
 # Every shared library costs start-up time, so the small one is linked in.
 find_library(INIH_LIBRARY NAMES libinih.a inih REQUIRED)
 target_link_libraries(extdos PRIVATE extdos_core ${INIH_LIBRARY})
+# So does relocating the tables of calls.
+target_link_options(extdos PRIVATE -no-pie)
 if(EXTDOS_LTO AND CMAKE_C_COMPILER_ID STREQUAL GNU)
   # The objects hold plain code too, so that the tests link quickly.
   target_compile_options(extdos_core PRIVATE -flto -ffat-lto-objects)

@@ -54,7 +54,8 @@ class Bench:
     def run(self, command: Command) -> Sample:
         result_file = self.folder / command.result_file if command.result_file else None
         if result_file:
-            result_file.unlink(missing_ok=True)
+            for name in (result_file.name.lower(), result_file.name.upper()):
+                result_file.with_name(name).unlink(missing_ok=True)
         read_end, write_end = os.pipe()
         finished = subprocess.run(
             [self.built("measure"), str(command.repeats), *command.arguments],

@@ -15,7 +15,7 @@ enum {
 /* A sleep ends this often, in case another thread has called extdos_stop. */
 #define LONGEST_SLEEP (100 * MILLISECOND)
 /* A program that polls may be watching something that no interrupt announces. */
-#define LONGEST_NAP (10 * MILLISECOND)
+#define LONGEST_NAP (20 * MILLISECOND)
 
 static int32_t budget_for(Nanoseconds span)
 {
