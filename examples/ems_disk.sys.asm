@@ -70,6 +70,9 @@ bpb:
 .table_sectors: dw 0
     dw 1, 1                             ; sectors in a track, and heads
     dd 0, 0
+    db 80h, 0, 29h                      ; a serial number, a label and a type follow
+    dd 0
+    db "NO NAME    FAT     "
 BOOT_BYTES equ $ - boot_sector
 
 commands:

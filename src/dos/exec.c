@@ -8,6 +8,7 @@ enum {
     CLAIMED_PARAGRAPHS = PSP_PARAGRAPHS + 0x40,
     LEAST_COM_STACK_PARAGRAPHS = 0x10,
     BAD_DRIVE = 0xFF,
+    LAST_POSITIVE_SEGMENT = 0x7FFF,
 };
 
 /* What ES:BX points at. The last two are results of function 4B01h. */
@@ -94,7 +95,7 @@ static DosError open_program(Dos *dos, uint32_t name, Program *program)
         program->path.text[0] = '\0';
         return error;
     }
-return open_file(dos, program);
+    return open_file(dos, program);
 }
 
 static void relocate(Dos *dos, const Program *program, uint16_t segment, uint16_t addend)
@@ -174,6 +175,12 @@ static DosError allocate_process(Dos *dos, const Program *program, uint16_t *psp
         error_set(&dos->load_error, EXIT_NOT_RUNNABLE,
                   "it needs %u KB of conventional memory, which is more than is free",
                   least * PARAGRAPH_BYTES / KIB);
+    /* The run-time libraries of that age compare segments as signed numbers. */
+    if (!error && program->is_exe && program->header.is_from_first_linker &&
+        *psp + least <= LAST_POSITIVE_SEGMENT && *psp + *size > LAST_POSITIVE_SEGMENT) {
+        *size = LAST_POSITIVE_SEGMENT - *psp;
+        dos_resize(dos, *psp, size);
+    }
     return error;
 }
 
@@ -313,14 +320,17 @@ static bool parse_overlay(Program *program, Error *error)
     return true;
 }
 
-bool load_driver_image(Dos *dos, const Path *path, uint16_t segment, uint16_t room, uint32_t *size, Error *error)
+bool load_driver_image(Dos *dos, const Path *path, uint16_t segment, uint16_t room, uint32_t *size,
+                       Error *error)
 {
     Program program = {.path = *path};
     DosError failure = open_file(dos, &program);
     bool is_sound = failure || parse_overlay(&program, error);
     *size = program.is_exe ? program.header.image_size : program.head.file_size;
     if (!failure && is_sound)
-        failure = *size > room * (uint32_t)PARAGRAPH_BYTES ? DOS_OUT_OF_MEMORY : load_image(dos, &program, segment, segment);
+        failure = *size > room * (uint32_t)PARAGRAPH_BYTES
+                      ? DOS_OUT_OF_MEMORY
+                      : load_image(dos, &program, segment, segment);
     if (program.file)
         sft_release(dos, program.file);
     if (failure)
@@ -339,7 +349,9 @@ DosError call_load_overlay(Dos *dos, Registers *regs)
     DosError error = open_program(dos, ds_dx(regs), &program);
     if (error)
         return error;
-    error = parse_overlay(&program, &dos->load_error) ? load_image(dos, &program, block.segment, block.addend) : DOS_INVALID_FORMAT;
+    error = parse_overlay(&program, &dos->load_error)
+                ? load_image(dos, &program, block.segment, block.addend)
+                : DOS_INVALID_FORMAT;
     sft_release(dos, program.file);
     regs->ax = 0;
     return error;

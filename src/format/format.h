@@ -30,7 +30,8 @@ typedef struct {
     uint16_t min_extra; /* In paragraphs. */
     uint16_t max_extra;
     uint16_t ss, sp, cs, ip;
-    uint32_t new_header_at; /* Where an NE, LE or PE header would be; 0 if it names no place. */
+    bool is_from_first_linker; /* Microsoft's LINK 1.x, of 1981 and 1982. */
+    uint32_t new_header_at;    /* Where an NE, LE or PE header would be; 0 if it names no place. */
 } MzHeader;
 
 bool mz_has_signature(FileHead head);

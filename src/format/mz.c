@@ -10,10 +10,12 @@ enum {
     MZ_MAX_EXTRA = 0x0C,
     MZ_SS = 0x0E,
     MZ_SP = 0x10,
+    MZ_CHECKSUM = 0x12,
     MZ_IP = 0x14,
     MZ_CS = 0x16,
     MZ_FIXUPS_AT = 0x18,
     MZ_FIXED_BYTES = 0x1A,
+    MZ_FIRST_LINKER_FIXUPS_AT = 0x1C,
     MZ_NEW_HEADER_AT = 0x3C,
     MZ_EXTENDED_BYTES = 0x40,
 
@@ -65,6 +67,9 @@ bool mz_parse(FileHead head, MzHeader *header, Error *error)
         .ip = load16(bytes + MZ_IP),
         .new_header_at = find_new_header(head),
     };
+    header->is_from_first_linker = header->fixups_at == MZ_FIRST_LINKER_FIXUPS_AT &&
+                                   header->min_extra == 0 && header->max_extra == UINT16_MAX &&
+                                   load16(bytes + MZ_CHECKSUM) != 0;
     uint32_t page_count = load16(bytes + MZ_PAGE_COUNT) & MZ_PAGE_COUNT_MASK;
     uint32_t end = page_count * MZ_PAGE_BYTES;
     if (header->image_at >= end)

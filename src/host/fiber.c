@@ -4,7 +4,8 @@
 #include "host/pages.h"
 
 enum {
-    STACK_BYTES = 1 * MIB,
+    /* Batch files nest on it. With its guard taken out, it is too small for a huge page. */
+    STACK_BYTES = 2 * MIB,
     GUARD_BYTES = 64 * KIB,
 };
 

@@ -5,7 +5,7 @@
 ;     begin_checks
 ;         mov ah, 30h
 ;         int 21h
-;         expect al, 6
+;         expect al, 5
 ;     end_checks
 
 %macro begin_checks 0
@@ -54,7 +54,7 @@ checks_start:
 %endmacro
 
 ; expect_flag c, expect_flag nz: the condition holds.
-%macro expect_flag 1
+%macro expect_flag 1.nolist
     j%+1 %%holds
     call check_failed
     dw __LINE__
@@ -62,7 +62,7 @@ checks_start:
 %endmacro
 
 ; expect ax, 5: the two are equal. expect ax, 5, ae: they compare so.
-%macro expect 2-3 e
+%macro expect 2-3.nolist e
     cmp %1, %2
     expect_flag %3
 %endmacro

@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+enum { SAMPLE_BYTES = 16 * KIB };
+
 typedef enum {
     TEXT_CODEPAGE,
     TEXT_UTF8,
@@ -14,6 +16,7 @@ typedef enum {
 struct Batch {
     Path path;
     Encoding encoding;
+    uint8_t line_end;
     uint32_t start;
     uint32_t position;
     bool is_over;
@@ -29,6 +32,24 @@ static DosError open_batch(Dos *dos, const Batch *batch, uint32_t position, Open
     if (!error)
         sft_seek(dos, *file, DOS_SEEK_FROM_START, position);
     return error;
+}
+
+/* Text in a code page is next to never valid UTF-8 too, and no text has NULs. */
+static Encoding guess_encoding(const uint8_t *head, uint32_t length)
+{
+    if (length >= 2 && !head[0] != !head[1])
+        return head[0] ? TEXT_UTF16_LITTLE : TEXT_UTF16_BIG;
+    Encoding encoding = TEXT_CODEPAGE;
+    for (uint32_t at = 0; at < MIN(length, SAMPLE_BYTES - UTF8_MAX_BYTES);) {
+        uint32_t character;
+        uint32_t used = (uint32_t)utf8_decode(head + at, length - at, &character);
+        if (used == 0 || character == UNICODE_REPLACEMENT)
+            return TEXT_CODEPAGE;
+        if (used > 1)
+            encoding = TEXT_UTF8;
+        at += used;
+    }
+    return encoding;
 }
 
 static DosError load_batch(Dos *dos, Batch *batch, const Path *path, const char *tail)
@@ -50,9 +71,13 @@ static DosError load_batch(Dos *dos, Batch *batch, const Path *path, const char 
     DosError error = open_batch(dos, batch, 0, &file);
     if (error)
         return error;
-    char head[4] = {0};
+    char head[SAMPLE_BYTES];
     uint32_t done;
-    sft_read(dos, file, head, sizeof head, &done);
+    sft_read(dos, file, head, sizeof head - 1, &done);
+    head[done] = '\0';
+    batch->encoding = guess_encoding((const uint8_t *)head, done);
+    bool has_only_returns = memchr(head, '\r', done) && !memchr(head, '\n', done);
+    batch->line_end = has_only_returns ? '\r' : '\n';
     for (size_t i = 0; i < COUNT_OF(marks); i++) {
         if (strncmp(head, marks[i].mark, strlen(marks[i].mark)) == 0) {
             batch->encoding = marks[i].encoding;
@@ -89,8 +114,8 @@ static bool read_batch_line(Dos *dos, Batch *batch, OpenFile *file, char *line, 
     size_t length = 0;
     uint8_t byte;
     bool has_more;
-    while ((has_more = read_character(dos, batch, file, &byte)) && byte != '\n') {
-        if (byte != '\r' && byte != '\0' && length + 1 < capacity)
+    while ((has_more = read_character(dos, batch, file, &byte)) && byte != batch->line_end) {
+        if (byte != '\r' && byte != '\n' && byte != '\0' && length + 1 < capacity)
             line[length++] = (char)byte;
     }
     line[length] = '\0';

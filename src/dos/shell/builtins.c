@@ -277,7 +277,7 @@ static void builtin_loadhigh(Shell *shell, const char *text)
     call_set_upper_link(dos, &(Registers){.bx = link.ax});
 }
 
-/* Some early programs compare sizes as signed numbers, and fail with over 512 KB free. */
+/* For programs that fail when they are loaded too low, or with too much memory free. */
 static void builtin_loadfix(Shell *shell, const char *text)
 {
     const uint32_t usual_kib = 64;

@@ -2,8 +2,12 @@
 #include "dos/shell/commands.h"
 
 #include <ctype.h>
+#include <stdio.h>
 
-enum { COPY_BYTES = 32 * KIB };
+enum {
+    COPY_BYTES = 32 * KIB,
+    WIDE_COLUMNS = 5,
+};
 
 typedef struct {
     char typed[DOS_PATH_BYTES];
@@ -180,7 +184,6 @@ static DosError open_target(Copy *copy, const FileEntry *source)
     DosError error = sft_open(dos, &target, &opening, &copy->output);
     if (!error)
         sft_seek(dos, copy->output, DOS_SEEK_FROM_END, 0);
-    copy->count += !error;
     return error;
 }
 
@@ -196,6 +199,8 @@ static DosError copy_file(Copy *copy, const Path *path, const FileEntry *entry, 
     bool is_text = !(switches & switch_bit('B')) && (copy->joins || switches & switch_bit('A'));
     if (!error && (input->device || input->identity != copy->output->identity))
         error = pour(dos, input, copy->output, is_text);
+    if (!error)
+        copy->count = copy->joins ? 1 : copy->count + 1;
     if (copy->output && !copy->joins) {
         sft_set_stamp(dos, copy->output, sft_stamp(dos, input));
         sft_release(dos, copy->output);
@@ -262,33 +267,91 @@ static void list_entry(Shell *shell, const FileEntry *entry)
         is_long ? entry->long_name : "");
 }
 
+typedef struct {
+    Shell *shell;
+    uint32_t switches;
+    unsigned count;
+    unsigned long long bytes;
+} Listing;
+
+static void list_briefly(const Listing *listing, const char *folder, const FileEntry *entry)
+{
+    if (entry->short_name[0] == '.')
+        return;
+    if (listing->switches & switch_bit('S'))
+        say(listing->shell, "%s%s", folder, folder[PATH_ROOT_LENGTH] ? "\\" : "");
+    say(listing->shell, "%s\r\n", entry->short_name);
+}
+
+static void list_widely(Shell *shell, const FileEntry *entry, unsigned place)
+{
+    char name[SHORT_NAME_BYTES + 2];
+    snprintf(name, sizeof name, entry->status.attributes & ATTRIBUTE_FOLDER ? "[%s]" : "%s",
+             entry->short_name);
+    say(shell, "%s%-15s", place && place % WIDE_COLUMNS == 0 ? "\r\n" : "", name);
+}
+
+static void list_folder(Listing *listing, Search search)
+{
+    Shell *shell = listing->shell;
+    const bool is_bare = listing->switches & switch_bit('B');
+    const bool is_wide = !is_bare && listing->switches & switch_bit('W');
+    Path folder = search.folder;
+    name_to_upper(shell->dos->codepage, folder.text);
+    FileEntry entry;
+    unsigned count = 0;
+    for (; search_next(shell->dos, &search, &entry) == DOS_OK; count++) {
+        listing->bytes += entry.status.size;
+        if (!is_bare && count == 0)
+            say(shell, "\r\n Directory of %s\r\n\r\n", folder.text);
+        if (is_bare)
+            list_briefly(listing, folder.text, &entry);
+        else if (is_wide)
+            list_widely(shell, &entry, count);
+        else
+            list_entry(shell, &entry);
+    }
+    if (is_wide && count)
+        say(shell, "\r\n");
+    listing->count += count;
+}
+
+/* The limit on a path's length bounds the depth, even if links make a loop. */
+static void list_tree(Listing *listing, Search search)
+{
+    Dos *dos = listing->shell->dos;
+    Path all = search.folder;
+    services_breathe(dos->services);
+    list_folder(listing, search);
+    if (!(listing->switches & switch_bit('S')) || !path_append(&all, "*.*"))
+        return;
+    Search folders;
+    FileEntry entry;
+    search_start(dos, &folders, &all, NAMES_SHORT, search.allowed);
+    folders.required = ATTRIBUTE_FOLDER;
+    while (search_next(dos, &folders, &entry) == DOS_OK) {
+        search.folder = folders.folder;
+        if (entry.short_name[0] != '.' && path_append(&search.folder, entry.short_name))
+            list_tree(listing, search);
+    }
+}
+
 void builtin_dir(Shell *shell, const char *text)
 {
     Operand name = {0};
     Search search;
-    FileEntry entry;
     const char *typed = take_operand(&text, &name) ? name.typed : ".";
-    if (name.switches & ~(switch_bit('B') | switch_bit('A'))) {
-        report_failure(shell, "Invalid switch; DIR knows /A and /B");
+    if (name.switches & ~(switch_bit('A') | switch_bit('B') | switch_bit('S') | switch_bit('W'))) {
+        report_failure(shell, "Invalid switch; DIR knows /A, /B, /S and /W");
         return;
     }
-    bool is_bare = name.switches & switch_bit('B');
     uint8_t hidden = name.switches & switch_bit('A') ? ATTRIBUTE_HIDDEN | ATTRIBUTE_SYSTEM : 0;
     if (!succeeded(shell, start_search(shell, typed, ATTRIBUTE_FOLDER | hidden, &search), typed))
         return;
-    Path folder = search.folder;
-    name_to_upper(shell->dos->codepage, folder.text);
-    if (!is_bare)
-        say(shell, " Directory of %s\r\n\r\n", folder.text);
-    unsigned count = 0;
-    unsigned long long bytes = 0;
-    for (; search_next(shell->dos, &search, &entry) == DOS_OK; count++) {
-        bytes += entry.status.size;
-        if (!is_bare)
-            list_entry(shell, &entry);
-        else if (entry.short_name[0] != '.')
-            say(shell, "%s\r\n", entry.short_name);
-    }
-    if (succeeded(shell, count ? DOS_OK : DOS_FILE_NOT_FOUND, typed) && !is_bare)
-        say(shell, "%9u file(s) %14llu bytes\r\n", count, bytes);
+
+    Listing listing = {.shell = shell, .switches = name.switches};
+    list_tree(&listing, search);
+    if (succeeded(shell, listing.count ? DOS_OK : DOS_FILE_NOT_FOUND, typed) &&
+        !(name.switches & switch_bit('B')))
+        say(shell, "%9u file(s) %14llu bytes\r\n", listing.count, listing.bytes);
 }
