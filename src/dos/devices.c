@@ -9,7 +9,7 @@ enum {
     PRINTER_FAULT = 0x08,
     PRINTER_NO_PAPER = 0x20,
     DAYS_FROM_1970_TO_1980 = 3652,
-LONGEST_CHAIN = 256,
+    LONGEST_CHAIN = 256,
 };
 
 #define DAY (86400 * SECOND)
@@ -205,7 +205,8 @@ uint16_t dos_add_device(Dos *dos, DosDevice device)
 void devices_link(Dos *dos, FarPointer header)
 {
     const uint32_t first = data_address(LIST_NUL) + DRIVER_NEXT;
-    memory_write32(dos->memory, far_address(header) + DRIVER_NEXT, memory_read32(dos->memory, first));
+    memory_write32(dos->memory, far_address(header) + DRIVER_NEXT,
+                   memory_read32(dos->memory, first));
     memory_write_far(dos->memory, first, header);
 }
 
@@ -235,7 +236,8 @@ const Device *device_named(Dos *dos, const Path *path)
     for (int count = 0; header.offset != END_OF_CHAIN && count < LONGEST_CHAIN; count++) {
         char name[NAME_STEM_LENGTH];
         memory_read(dos->memory, far_address(header) + DRIVER_NAME, name, sizeof name);
-        if (!memcmp(name, wanted, sizeof name) && driver_attributes(dos, header) & DRIVER_IS_CHARACTER)
+        if (!memcmp(name, wanted, sizeof name) &&
+            driver_attributes(dos, header) & DRIVER_IS_CHARACTER)
             return device_at(dos, header);
         header = memory_read_far(dos->memory, far_address(header) + DRIVER_NEXT);
     }

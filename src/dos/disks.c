@@ -161,9 +161,9 @@ static DosError get_allocation(Dos *dos, Registers *regs, int drive)
         return DOS_INVALID_DRIVE;
     }
     Allocation allocation = allocation_of(dos, drive);
-regs->al = allocation.cluster_sectors;
-regs->cx = allocation.sector_bytes;
-regs->dx = allocation.clusters;
+    regs->al = allocation.cluster_sectors;
+    regs->cx = allocation.sector_bytes;
+    regs->dx = allocation.clusters;
     regs->ds = DATA_SEGMENT;
     regs->bx = dpb_pointer(drive).offset + DPB_MEDIA;
     return DOS_OK;
@@ -206,10 +206,10 @@ DosError call_get_free_space(Dos *dos, Registers *regs)
         return DOS_INVALID_DRIVE;
     }
     Allocation allocation = allocation_of(dos, drive);
-regs->ax = allocation.cluster_sectors;
-regs->bx = allocation.free_clusters;
-regs->cx = allocation.sector_bytes;
-regs->dx = allocation.clusters;
+    regs->ax = allocation.cluster_sectors;
+    regs->bx = allocation.free_clusters;
+    regs->cx = allocation.sector_bytes;
+    regs->dx = allocation.clusters;
     return DOS_OK;
 }
 

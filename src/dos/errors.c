@@ -67,8 +67,8 @@ static const ErrorDetails details[] = {
     {DOS_NOT_READY, CLASS_HARDWARE, ACTION_INTERVENE, LOCUS_UNKNOWN, "not ready"},
     {DOS_SEEK_ERROR, CLASS_HARDWARE, ACTION_ABORT, LOCUS_DISK, "seek error"},
     {DOS_UNKNOWN_MEDIA, CLASS_MEDIA, ACTION_INTERVENE, LOCUS_DISK, "unknown media"},
-{DOS_SECTOR_NOT_FOUND, CLASS_MEDIA, ACTION_ABORT, LOCUS_DISK, "sector not found"},
-{DOS_OUT_OF_PAPER, CLASS_TEMPORARY, ACTION_INTERVENE, LOCUS_SERIAL, "out of paper"},
+    {DOS_SECTOR_NOT_FOUND, CLASS_MEDIA, ACTION_ABORT, LOCUS_DISK, "sector not found"},
+    {DOS_OUT_OF_PAPER, CLASS_TEMPORARY, ACTION_INTERVENE, LOCUS_SERIAL, "out of paper"},
     {DOS_WRITE_FAULT, CLASS_HARDWARE, ACTION_ABORT, LOCUS_UNKNOWN, "write fault"},
     {DOS_READ_FAULT, CLASS_HARDWARE, ACTION_ABORT, LOCUS_UNKNOWN, "read fault"},
     {DOS_SHARING_VIOLATION, CLASS_LOCKED, ACTION_DELAY, LOCUS_DISK, "sharing violation"},
@@ -188,7 +188,9 @@ bool critical_error(Dos *dos, DosError error, const Device *device, int drive, b
     record_error(dos, error);
     if (memory_read8(memory, data_address(SDA_IN_CRITICAL_ERROR)))
         return false;
-    FarPointer header = device ? device->header : memory_read_far(memory, far_address(dpb_pointer(drive)) + DPB_DRIVER);
+    FarPointer header = device
+                            ? device->header
+                            : memory_read_far(memory, far_address(dpb_pointer(drive)) + DPB_DRIVER);
     Registers regs = {.di = (uint16_t)(error - DOS_WRITE_PROTECTED)};
     regs.bp = header.segment;
     regs.si = header.offset;

@@ -65,8 +65,8 @@ static void fill_entry(Dos *dos, OpenFile *file, const char *name, uint16_t mode
 
 static void note_use(Dos *dos, OpenFile *file, bool starts)
 {
-if (file->operations && file->operations->note_use)
-file->operations->note_use(dos, file, starts);
+    if (file->operations && file->operations->note_use)
+        file->operations->note_use(dos, file, starts);
 }
 
 OpenFile *sft_open_device(Dos *dos, const Device *device, uint16_t mode)
@@ -82,7 +82,7 @@ OpenFile *sft_open_device(Dos *dos, const Device *device, uint16_t mode)
     file->device = device;
     fill_entry(dos, file, name, mode, INFO_DEVICE | INFO_NOT_AT_END | traits,
                (FileStatus){.modified = host_time_now(dos)});
-note_use(dos, file, true);
+    note_use(dos, file, true);
     return file;
 }
 
@@ -127,7 +127,8 @@ static DosError make_request(const Opening *opening, OpenRequest *request)
 }
 
 /* A device is in every folder that exists, and in \DEV. */
-static DosError open_device_path(Dos *dos, const Path *path, const Device *device, uint16_t mode, OpenFile **opened)
+static DosError open_device_path(Dos *dos, const Path *path, const Device *device, uint16_t mode,
+                                 OpenFile **opened)
 {
     Path folder = path_folder(path);
     if (strcasecmp(folder.text + PATH_ROOT_LENGTH, "DEV") != 0 && !path_is_folder(dos, &folder))
@@ -144,8 +145,8 @@ DosError sft_open(Dos *dos, const Path *path, Opening *opening, OpenFile **opene
         return error;
     opening->result = WAS_OPENED;
     const Device *device = device_named(dos, path);
-if (device)
-return open_device_path(dos, path, device, opening->mode, opened);
+    if (device)
+        return open_device_path(dos, path, device, opening->mode, opened);
     OpenFile *file = free_entry(dos);
     if (!file)
         return DOS_TOO_MANY_OPEN_FILES;
@@ -181,14 +182,14 @@ DosError sft_open_unique(Dos *dos, Path *path, uint8_t attributes, OpenFile **fi
 
 void sft_retain(Dos *dos, OpenFile *file)
 {
-note_use(dos, file, true);
+    note_use(dos, file, true);
     uint32_t users = file->entry + SFT_USERS;
     memory_write16(dos->memory, users, memory_read16(dos->memory, users) + 1);
 }
 
 DosError sft_release(Dos *dos, OpenFile *file)
 {
-note_use(dos, file, false);
+    note_use(dos, file, false);
     if (!file->operations)
         return DOS_INVALID_HANDLE;
     uint16_t users = memory_read16(dos->memory, file->entry + SFT_USERS);

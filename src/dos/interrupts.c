@@ -6,8 +6,8 @@ enum {
     INSTALLED = 0xFF,
     ANSWER_FAIL = 3,
     CONTROLLER_FAILURE = 0x2000,
-/* "Unknown command": a drive that is a folder has no sectors. */
-NO_SECTORS = CONTROLLER_FAILURE | 0x03,
+    /* "Unknown command": a drive that is a folder has no sectors. */
+    NO_SECTORS = CONTROLLER_FAILURE | 0x03,
     NETWORK_FIRST_HOOK = 0x80,
     NO_HMA = 0xFFFF,
 };
@@ -49,26 +49,26 @@ static bool serve_ctrl_break(void *owner, Registers *regs)
 /* These two return with the caller's flags still on its stack. */
 static bool serve_sectors(Dos *dos, Registers *regs, bool writes)
 {
-Disk *disk = regs->al < DRIVE_COUNT ? dos->disks[regs->al] : NULL;
-DosError error = disk ? disk_transfer_for_program(disk, regs, writes) : DOS_OK;
+    Disk *disk = regs->al < DRIVE_COUNT ? dos->disks[regs->al] : NULL;
+    DosError error = disk ? disk_transfer_for_program(disk, regs, writes) : DOS_OK;
     if (regs->ss || regs->sp)
         real_push(dos->memory, regs, regs->flags);
     if (!disk)
-regs->ax = NO_SECTORS;
-else if (error)
-regs->ax = (uint16_t)(CONTROLLER_FAILURE | (error - DOS_WRITE_PROTECTED));
-set_flag(regs, FLAG_CF, !disk || error);
-return true;
+        regs->ax = NO_SECTORS;
+    else if (error)
+        regs->ax = (uint16_t)(CONTROLLER_FAILURE | (error - DOS_WRITE_PROTECTED));
+    set_flag(regs, FLAG_CF, !disk || error);
+    return true;
 }
 
 static bool serve_read_sectors(void *owner, Registers *regs)
 {
-return serve_sectors(owner, regs, false);
+    return serve_sectors(owner, regs, false);
 }
 
 static bool serve_write_sectors(void *owner, Registers *regs)
 {
-return serve_sectors(owner, regs, true);
+    return serve_sectors(owner, regs, true);
 }
 
 static bool serve_idle(void *owner, Registers *regs)

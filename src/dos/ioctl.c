@@ -9,18 +9,18 @@ enum {
     DISK_GET_MEDIA_ID = 0x66,
     CONTROL_BYTES = 4 * KIB,
     READ_CONTROL = 0x02,
-READ_DRIVE_CONTROL = 0x04,
+    READ_DRIVE_CONTROL = 0x04,
 };
 
 static bool has_driver(const OpenFile *file)
 {
-return file->operations == &driver_operations;
+    return file->operations == &driver_operations;
 }
 
 static const Disk *disk_of(Dos *dos, const Registers *regs)
 {
-int drive = drive_from_number(dos, regs->bl);
-return drive == DRIVE_NONE ? NULL : dos->disks[drive];
+    int drive = drive_from_number(dos, regs->bl);
+    return drive == DRIVE_NONE ? NULL : dos->disks[drive];
 }
 
 DosError call_get_device_info(Dos *dos, Registers *regs)
@@ -56,8 +56,9 @@ DosError call_transfer_control(Dos *dos, Registers *regs)
         return DOS_INVALID_HANDLE;
     const DosDevice *device = file->device ? &file->device->added : NULL;
     bool reads = regs->al == READ_CONTROL;
-if (has_driver(file))
-return driver_control(dos, file->device->header, 0, reads ? COMMAND_READ_CONTROL : COMMAND_WRITE_CONTROL, regs);
+    if (has_driver(file))
+        return driver_control(dos, file->device->header, 0,
+                              reads ? COMMAND_READ_CONTROL : COMMAND_WRITE_CONTROL, regs);
     if (!device || (reads ? !device->read_control : !device->write_control))
         return DOS_INVALID_FUNCTION;
 
@@ -90,21 +91,22 @@ DosError call_is_input_ready(Dos *dos, Registers *regs)
 DosError call_is_output_ready(Dos *dos, Registers *regs)
 {
     const OpenFile *file = handle_file(dos, regs->bx);
-if (!file)
-return DOS_INVALID_HANDLE;
-bool is_busy = has_driver(file) && driver_is_busy(dos, file->device->header, 0, COMMAND_OUTPUT_STATUS);
-regs->al = is_busy ? 0 : READY;
-return DOS_OK;
+    if (!file)
+        return DOS_INVALID_HANDLE;
+    bool is_busy =
+        has_driver(file) && driver_is_busy(dos, file->device->header, 0, COMMAND_OUTPUT_STATUS);
+    regs->al = is_busy ? 0 : READY;
+    return DOS_OK;
 }
 
 DosError call_control_device(Dos *dos, Registers *regs)
 {
-const OpenFile *file = handle_file(dos, regs->bx);
-if (!file)
-return DOS_INVALID_HANDLE;
-if (!has_driver(file))
-return DOS_INVALID_FUNCTION;
-return driver_control(dos, file->device->header, 0, COMMAND_GENERIC_CONTROL, regs);
+    const OpenFile *file = handle_file(dos, regs->bx);
+    if (!file)
+        return DOS_INVALID_HANDLE;
+    if (!has_driver(file))
+        return DOS_INVALID_FUNCTION;
+    return driver_control(dos, file->device->header, 0, COMMAND_GENERIC_CONTROL, regs);
 }
 
 static DosError check_drive(Dos *dos, const Registers *regs)
@@ -114,19 +116,21 @@ static DosError check_drive(Dos *dos, const Registers *regs)
 
 DosError call_transfer_drive_control(Dos *dos, Registers *regs)
 {
-const Disk *disk = disk_of(dos, regs);
-if (!disk)
-return check_drive(dos, regs) ? DOS_INVALID_DRIVE : DOS_INVALID_FUNCTION;
-return driver_control(dos, disk->header, disk->unit, regs->al == READ_DRIVE_CONTROL ? COMMAND_READ_CONTROL : COMMAND_WRITE_CONTROL, regs);
+    const Disk *disk = disk_of(dos, regs);
+    if (!disk)
+        return check_drive(dos, regs) ? DOS_INVALID_DRIVE : DOS_INVALID_FUNCTION;
+    return driver_control(
+        dos, disk->header, disk->unit,
+        regs->al == READ_DRIVE_CONTROL ? COMMAND_READ_CONTROL : COMMAND_WRITE_CONTROL, regs);
 }
 
 DosError call_is_removable(Dos *dos, Registers *regs)
 {
-const Disk *disk = disk_of(dos, regs);
-if (disk && !(driver_attributes(dos, disk->header) & DRIVER_HAS_OPEN))
-return DOS_INVALID_FUNCTION;
-/* "Busy" is how a driver says "fixed". */
-regs->ax = !disk || driver_is_busy(dos, disk->header, disk->unit, COMMAND_IS_REMOVABLE);
+    const Disk *disk = disk_of(dos, regs);
+    if (disk && !(driver_attributes(dos, disk->header) & DRIVER_HAS_OPEN))
+        return DOS_INVALID_FUNCTION;
+    /* "Busy" is how a driver says "fixed". */
+    regs->ax = !disk || driver_is_busy(dos, disk->header, disk->unit, COMMAND_IS_REMOVABLE);
     return check_drive(dos, regs);
 }
 
@@ -134,9 +138,9 @@ regs->ax = !disk || driver_is_busy(dos, disk->header, disk->unit, COMMAND_IS_REM
 DosError call_is_drive_remote(Dos *dos, Registers *regs)
 {
     const Disk *disk = disk_of(dos, regs);
-DosError error = check_drive(dos, regs);
-if (!error)
-regs->dx = disk ? driver_attributes(dos, disk->header) : DRIVE_IS_REMOTE;
+    DosError error = check_drive(dos, regs);
+    if (!error)
+        regs->dx = disk ? driver_attributes(dos, disk->header) : DRIVE_IS_REMOTE;
     return error;
 }
 
@@ -153,9 +157,9 @@ DosError call_control_drive(Dos *dos, Registers *regs)
     if (check_drive(dos, regs))
         return DOS_INVALID_DRIVE;
     const Disk *disk = disk_of(dos, regs);
-if (disk)
-return driver_control(dos, disk->header, disk->unit, COMMAND_GENERIC_CONTROL, regs);
-if (regs->ch == CATEGORY_DISK && regs->cl == DISK_GET_MEDIA_ID)
+    if (disk)
+        return driver_control(dos, disk->header, disk->unit, COMMAND_GENERIC_CONTROL, regs);
+    if (regs->ch == CATEGORY_DISK && regs->cl == DISK_GET_MEDIA_ID)
         return call_get_media_id(dos, regs);
     return DOS_UNKNOWN_CALL;
 }

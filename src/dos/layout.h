@@ -159,6 +159,15 @@ enum {
     MEDIA_FIXED_DISK = 0xF8,
 };
 
+/* A directory entry, after its name. */
+enum {
+    ENTRY_ATTRIBUTES = 0x0B,
+    ENTRY_STAMP = 0x16,
+    ENTRY_CLUSTER = 0x1A,
+    ENTRY_SIZE = 0x1C,
+    ENTRY_BYTES = 0x20,
+};
+
 /* The start of a file control block. */
 enum {
     FCB_DRIVE = 0,

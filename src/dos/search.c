@@ -111,11 +111,12 @@ DosError search_next(Dos *dos, Search *search, FileEntry *entry)
     bool wants_label =
         (search->allowed & ~(ATTRIBUTE_ARCHIVE | ATTRIBUTE_READ_ONLY)) == ATTRIBUTE_LABEL;
     if (wants_label) {
-bool is_found = !search->is_over && volume->label && !volume->label(dos, &search->folder, entry);
-search->is_over = true;
-return is_found ? DOS_OK : DOS_NO_MORE_FILES;
-}
-while (!search->is_over) {
+        bool is_found =
+            !search->is_over && volume->label && !volume->label(dos, &search->folder, entry);
+        search->is_over = true;
+        return is_found ? DOS_OK : DOS_NO_MORE_FILES;
+    }
+    while (!search->is_over) {
         DosError error = search->is_exact ? find_exact(dos, search, entry)
                                           : volume->next_entry(dos, &search->folder, search->last,
                                                                filter, entry);

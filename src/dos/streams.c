@@ -143,5 +143,5 @@ const FileOperations stream_operations = {
     .write = write_stream,
     .seek = seek_stream,
     .has_input = stream_has_input,
-.runs_guest_code = true,
+    .runs_guest_code = true,
 };

@@ -89,7 +89,7 @@ static bool start(Extdos *machine, DosLaunch launch)
     const Settings *settings = &machine->settings;
     launch.environment = (const char *const *)settings->environment.items;
     launch.drivers = (const char *const *)settings->drivers.items;
-launch.residents = (const char *const *)settings->residents.items;
+    launch.residents = (const char *const *)settings->residents.items;
     launch.directory = settings->directory;
     launch.raw_arguments = settings->has_raw_arguments;
 

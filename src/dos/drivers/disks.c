@@ -8,7 +8,8 @@ enum { USES_PACKET = 0xFFFF };
 static DosError request_sectors(Disk *disk, uint32_t sector, uint16_t count, FarPointer buffer,
                                 bool writes)
 {
-    if (sector > UINT16_MAX && !(driver_attributes(disk->dos, disk->header) & DRIVER_HAS_FAR_SECTORS))
+    if (sector > UINT16_MAX &&
+        !(driver_attributes(disk->dos, disk->header) & DRIVER_HAS_FAR_SECTORS))
         return DOS_SECTOR_NOT_FOUND;
     Request request = {.unit = disk->unit, .command = writes ? COMMAND_WRITE : COMMAND_READ};
     request.transfer.media = disk->fat.geometry.media;

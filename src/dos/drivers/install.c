@@ -33,7 +33,8 @@ static bool add_units(Dos *dos, FarPointer header, const Request *answer, Error 
     for (uint8_t unit = 0; unit < answer->initialize.units; unit++) {
         uint8_t bpb[BPB_BYTES];
         FatGeometry geometry;
-        uint16_t offset = memory_read16(memory, far_address(table) + unit * (uint32_t)sizeof offset);
+        uint16_t offset =
+            memory_read16(memory, far_address(table) + unit * (uint32_t)sizeof offset);
         memory_read(memory, real_address(table.segment, offset), bpb, sizeof bpb);
         if (!fat_parse_bpb(bpb, &geometry))
             return error_set(error, EXIT_FAILED,
@@ -53,7 +54,8 @@ static bool has_entries(Dos *dos, const Installation *installation, FarPointer h
     uint32_t at = far_address(header);
     uint16_t strategy = memory_read16(dos->memory, at + DRIVER_STRATEGY);
     uint16_t interrupt = memory_read16(dos->memory, at + DRIVER_INTERRUPT);
-    return at + DRIVER_BYTES <= installation->loaded_end && MIN(strategy, interrupt) > DRIVER_NAME &&
+    return at + DRIVER_BYTES <= installation->loaded_end &&
+           MIN(strategy, interrupt) > DRIVER_NAME &&
            real_address(header.segment, MAX(strategy, interrupt)) < installation->loaded_end;
 }
 

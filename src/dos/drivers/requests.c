@@ -22,7 +22,8 @@ uint16_t driver_attributes(Dos *dos, FarPointer header)
 DosError driver_buffer(Dos *dos, FarPointer *buffer)
 {
     if (!dos->driver_area) {
-        DosError error = arena_allocate_low(dos, AREA_STACK_TOP / PARAGRAPH_BYTES, &dos->driver_area);
+        DosError error =
+            arena_allocate_low(dos, AREA_STACK_TOP / PARAGRAPH_BYTES, &dos->driver_area);
         if (error)
             return error;
         block_set_owner(dos, dos->driver_area, OWNER_DOS);
@@ -34,9 +35,11 @@ DosError driver_buffer(Dos *dos, FarPointer *buffer)
 static uint8_t packet_length(Dos *dos, FarPointer header, DriverCommand command)
 {
     static const uint8_t lengths[] = {
-        [COMMAND_INITIALIZE] = 0x19,   [COMMAND_CHECK_MEDIA] = 0x13,     [COMMAND_BUILD_BPB] = 0x16,
-        [COMMAND_READ_CONTROL] = 0x16, [COMMAND_READ] = 0x16,            [COMMAND_PEEK] = 0x0E,
-        [COMMAND_WRITE] = 0x16,        [COMMAND_GENERIC_CONTROL] = 0x17, [COMMAND_WRITE_CONTROL] = 0x16,
+        [COMMAND_INITIALIZE] = 0x19,    [COMMAND_CHECK_MEDIA] = 0x13,
+        [COMMAND_BUILD_BPB] = 0x16,     [COMMAND_READ_CONTROL] = 0x16,
+        [COMMAND_READ] = 0x16,          [COMMAND_PEEK] = 0x0E,
+        [COMMAND_WRITE] = 0x16,         [COMMAND_GENERIC_CONTROL] = 0x17,
+        [COMMAND_WRITE_CONTROL] = 0x16,
     };
     uint16_t kind = driver_attributes(dos, header) & (DRIVER_IS_CHARACTER | DRIVER_HAS_FAR_SECTORS);
     if (kind == DRIVER_HAS_FAR_SECTORS && (command == COMMAND_READ || command == COMMAND_WRITE))

@@ -42,7 +42,7 @@ bool fat_parse_bpb(const uint8_t bpb[BPB_BYTES], FatGeometry *geometry)
         .root_entries = load16(bpb + BPB_ROOT_ENTRIES),
     };
     uint32_t sector_bytes = found.sector_bytes;
-    if (!is_power_of_two(sector_bytes) || sector_bytes < FAT_ENTRY_BYTES ||
+    if (!is_power_of_two(sector_bytes) || sector_bytes < ENTRY_BYTES ||
         sector_bytes > FAT_LARGEST_SECTOR || !is_power_of_two(bpb[BPB_CLUSTER_SECTORS]) ||
         !found.table_count || !found.table_sectors || !found.root_entries)
         return false;
@@ -50,7 +50,7 @@ bool fat_parse_bpb(const uint8_t bpb[BPB_BYTES], FatGeometry *geometry)
     uint32_t sectors = load16(bpb + BPB_SECTORS);
     if (sectors == 0)
         sectors = load32(bpb + BPB_MANY_SECTORS);
-    uint64_t root_bytes = round_up(found.root_entries * FAT_ENTRY_BYTES, sector_bytes);
+    uint64_t root_bytes = round_up(found.root_entries * ENTRY_BYTES, sector_bytes);
     found.cluster_shift = (uint8_t)__builtin_ctz(bpb[BPB_CLUSTER_SECTORS]);
     found.first_root = found.first_table + (uint32_t)found.table_count * found.table_sectors;
     found.first_data = found.first_root + (uint32_t)(root_bytes / sector_bytes);

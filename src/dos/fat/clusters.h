@@ -7,7 +7,6 @@
 enum {
     NO_CLUSTER = 0,
     FIRST_CLUSTER = 2,
-    FAT_ENTRY_BYTES = 32,
 };
 
 /* Ends a call: gives its fault if there was one, or else `outcome`. */

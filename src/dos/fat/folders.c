@@ -2,11 +2,6 @@
 #include "dos/fat/clusters.h"
 
 enum {
-    ENTRY_ATTRIBUTES = 0x0B,
-    ENTRY_STAMP = 0x16,
-    ENTRY_CLUSTER = 0x1A,
-    ENTRY_SIZE = 0x1C,
-
     /* In the first byte of a name. */
     MARK_END = 0x00,
     MARK_DELETED = 0xE5,
@@ -23,7 +18,7 @@ static bool locate(Fat *fat, FatNode *node)
     const FatGeometry *geometry = &fat->geometry;
     if (node->index >= (node->folder == NO_CLUSTER ? geometry->root_entries : MOST_ENTRIES))
         return false;
-    uint32_t offset = node->index * FAT_ENTRY_BYTES;
+    uint32_t offset = node->index * ENTRY_BYTES;
     if (node->folder == NO_CLUSTER) {
         node->at = (uint64_t)geometry->first_root * geometry->sector_bytes + offset;
         return true;
@@ -37,7 +32,7 @@ static bool locate(Fat *fat, FatNode *node)
 /* Returns the entry's first byte. */
 static uint8_t node_fetch(Fat *fat, FatNode *node)
 {
-    uint8_t entry[FAT_ENTRY_BYTES];
+    uint8_t entry[ENTRY_BYTES];
     volume_read(fat, node->at, entry, sizeof entry);
     memcpy(node->name, entry, sizeof node->name);
     if (entry[0] == MARK_STANDS_FOR_E5)
@@ -51,7 +46,7 @@ static uint8_t node_fetch(Fat *fat, FatNode *node)
 
 void node_store(Fat *fat, const FatNode *node)
 {
-    uint8_t entry[FAT_ENTRY_BYTES] = {0};
+    uint8_t entry[ENTRY_BYTES] = {0};
     memcpy(entry, node->name, sizeof node->name);
     if (entry[0] == MARK_DELETED)
         entry[0] = MARK_STANDS_FOR_E5;
@@ -130,7 +125,7 @@ static DosError claim_entry(Fat *fat, const FatNode *folder, FatNode *node)
     }
     bool has_room = node->folder != NO_CLUSTER && node->index > 0 && node->index < MOST_ENTRIES;
     if (has_room) {
-        uint32_t last_index = (node->index - 1) * FAT_ENTRY_BYTES / cluster_bytes(fat);
+        uint32_t last_index = (node->index - 1) * ENTRY_BYTES / cluster_bytes(fat);
         has_room = add_empty_cluster(fat, chain_cluster(fat, node->folder, last_index)) &&
                    locate(fat, node);
     }

@@ -87,7 +87,7 @@ static bool spell_path(Drives *drives, int drive, const char *rest, const char *
 
 void drives_expose_from(Drives *drives, int drive)
 {
-drives->first_exposed = drive;
+    drives->first_exposed = drive;
 }
 
 bool drives_expose(Drives *drives, const char *host_path, bool read_only, char *dos_path,

@@ -38,7 +38,7 @@ struct Drives {
     Drive drives[DRIVE_COUNT];
     HostFile *open_files;
     bool lost_output;
-int first_exposed;
+    int first_exposed;
 
     FolderIndex *indexes[CACHED_FOLDERS]; /* The most recently used first. */
     StringSet crlf_globs;
