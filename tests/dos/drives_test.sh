@@ -5,6 +5,14 @@ snapshot() {
     find "$1" -printf '%p %s %m %T@\n' | sort
 }
 
+await_file() {
+    for _ in {1..600}; do
+        [ -e "$1" ] && return
+        sleep 0.05
+    done
+    return 1
+}
+
 # Leaves a file outside C:, and moves into C:.
 make_secret() {
     mkdir outside c
@@ -54,6 +62,18 @@ test_a_link_that_a_rename_turns_outward_is_refused() {
     [ -L stolen ] || fail "the link was not moved"
     dos shell -c 'type stolen'
     expect_lacks "$OUT" secret
+}
+
+test_a_folder_swapped_for_a_link_during_a_run_leads_nowhere() {
+    make_secret
+    mkdir sub
+    printf '%s\n' '@echo off' 'cd sub' 'echo x>\ready' :wait 'if not exist \go goto wait' \
+        'type s' 'echo x>new' >t.bat
+    (await_file ready && rmdir sub && ln -s ../outside sub && touch go) &
+    dos t.bat
+    wait
+    expect_contains "$ERR" --follow-links
+    expect_equal "$OUT$(ls ../outside)" s
 }
 
 test_device_names_make_no_host_files() {
@@ -140,7 +160,7 @@ test_an_alias_does_not_depend_on_its_neighbours() {
 test_a_file_that_the_host_makes_during_a_run_is_seen() {
     printf '%s\n' @echo\ off 'if exist mixed.txt echo early' 'echo x>ready' :wait \
         'if not exist mixed.txt goto wait' >t.bat
-    (for _ in {1..600}; do [ -e ready ] && break || sleep 0.05; done && touch MiXed.txt) &
+    (await_file ready && touch MiXed.txt) &
     dos t.bat
     wait
     expect_equal "$STATUS$OUT" 0
