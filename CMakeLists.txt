@@ -31,6 +31,7 @@ else()
   list(FILTER core_sources EXCLUDE REGEX "/src/jit/")
 endif()
 
+include(cmake/Fonts.cmake)
 include(cmake/Guest.cmake)
 file(GLOB_RECURSE embedded_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} src/*.asm)
 guest_embed_all(embedded ${embedded_sources})

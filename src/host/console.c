@@ -1,4 +1,4 @@
-/* The console's life, its output, and the terminal's mode. */
+/* The console's life and its output. */
 #include "host/console_state.h"
 
 #include <errno.h>
@@ -24,7 +24,7 @@ Console *console_create(ConsoleOptions options, Error *error)
     return console;
 }
 
-static FileKind kind_of(Console *console, Stream stream)
+FileKind console_kind(Console *console, Stream stream)
 {
     StreamState *state = &console->streams[stream];
     if (state->kind != FILE_UNEXAMINED)
@@ -35,6 +35,8 @@ static FileKind kind_of(Console *console, Stream stream)
         state->kind = FILE_REGULAR;
     else if (is_open && S_ISCHR(status.st_mode) && isatty(state->descriptor))
         state->kind = FILE_TERMINAL;
+    else if (is_open && S_ISFIFO(status.st_mode))
+        state->kind = FILE_PIPE;
     else
         state->kind = FILE_OTHER;
     return state->kind;
@@ -42,12 +44,24 @@ static FileKind kind_of(Console *console, Stream stream)
 
 bool console_is_terminal(Console *console, Stream stream)
 {
-    return kind_of(console, stream) == FILE_TERMINAL;
+    FileKind kind = console_kind(console, stream);
+    return kind == FILE_TERMINAL || kind == FILE_DETACHED;
+}
+
+void console_detach(Console *console, Stream stream)
+{
+    console->streams[stream].kind = FILE_DETACHED;
+}
+
+bool console_is_redirected(Console *console, Stream stream)
+{
+    FileKind kind = console_kind(console, stream);
+    return kind == FILE_PIPE || kind == FILE_REGULAR;
 }
 
 bool console_is_seekable(Console *console, Stream stream)
 {
-    return !console->convert_text && kind_of(console, stream) == FILE_REGULAR;
+    return !console->convert_text && console_kind(console, stream) == FILE_REGULAR;
 }
 
 int64_t console_seek(Console *console, Stream stream, int64_t offset, int whence)
@@ -66,7 +80,7 @@ int64_t console_seek(Console *console, Stream stream, int64_t offset, int whence
 
 /* ---- Output ---- */
 
-static int write_all(int descriptor, const uint8_t *bytes, size_t length)
+int write_all(int descriptor, const uint8_t *bytes, size_t length)
 {
     while (length > 0) {
         ssize_t written = write(descriptor, bytes, length);
@@ -108,7 +122,7 @@ Nanoseconds console_flush_if_due(Console *console)
     return NEVER;
 }
 
-static void append(Console *console, Stream stream, const uint8_t *bytes, size_t length)
+void console_append(Console *console, Stream stream, const uint8_t *bytes, size_t length)
 {
     if (stream != console->pending_stream ||
         length > CONSOLE_OUTPUT_BYTES - console->pending_length)
@@ -127,7 +141,7 @@ static void append(Console *console, Stream stream, const uint8_t *bytes, size_t
 static void append_character(Console *console, Stream stream, uint32_t character)
 {
     uint8_t utf8[UTF8_MAX_BYTES];
-    append(console, stream, utf8, utf8_encode(character, utf8));
+    console_append(console, stream, utf8, utf8_encode(character, utf8));
 }
 
 static void append_for_terminal(Console *console, Stream stream, uint8_t byte)
@@ -155,6 +169,8 @@ static void append_as_text(Console *console, Stream stream, uint8_t byte)
 int console_write(Console *console, Stream stream, const void *bytes, size_t length)
 {
     const uint8_t *text = bytes;
+    if (console_kind(console, stream) == FILE_DETACHED || console_is_covered(console, stream))
+        return 0;
     if (console_is_terminal(console, stream)) {
         for (size_t i = 0; i < length; i++)
             append_for_terminal(console, stream, text[i]);
@@ -162,7 +178,7 @@ int console_write(Console *console, Stream stream, const void *bytes, size_t len
         for (size_t i = 0; i < length; i++)
             append_as_text(console, stream, text[i]);
     } else if (length > 0) {
-        append(console, stream, text, length);
+        console_append(console, stream, text, length);
     }
     return console->streams[stream].write_error;
 }
@@ -178,66 +194,14 @@ void console_say(Console *console, const char *text, size_t length)
     write_all(console->streams[STREAM_ERROR].descriptor, (const uint8_t *)text, length);
 }
 
-/* ---- The terminal's mode ---- */
-
-static bool is_in_background(int terminal)
-{
-    pid_t foreground = tcgetpgrp(terminal);
-    return foreground > 0 && foreground != getpgrp();
-}
-
-bool console_enter_raw_mode(Console *console)
-{
-    int terminal = console->streams[STREAM_INPUT].descriptor;
-    if (console->is_raw)
-        return true;
-    if (is_in_background(terminal) || tcgetattr(terminal, &console->original_mode) != 0)
-        return false;
-
-    /* Ctrl-C and Ctrl-Z are DOS's keys. Ctrl-\ still quits. */
-    struct termios *mode = &console->raw_mode;
-    *mode = console->original_mode;
-    mode->c_iflag &= ~(tcflag_t)(ICRNL | INLCR | IGNCR | IXON | ISTRIP);
-    mode->c_lflag &= ~(tcflag_t)(ICANON | ECHO | IEXTEN);
-    mode->c_cc[VINTR] = _POSIX_VDISABLE;
-    mode->c_cc[VSUSP] = _POSIX_VDISABLE;
-    mode->c_cc[VMIN] = 1;
-    mode->c_cc[VTIME] = 0;
-    console->is_raw = true;
-    console_resume_terminal(console);
-    return true;
-}
-
-bool console_is_raw(const Console *console)
-{
-    return console->is_raw;
-}
-
-void console_resume_terminal(Console *console)
-{
-    int terminal = console->streams[STREAM_INPUT].descriptor;
-    /* Under make -j another run may have made it raw. Restoring that state would leave it so. */
-    bool was_raw = !(console->original_mode.c_lflag & (ICANON | ECHO)) &&
-                   console->original_mode.c_cc[VINTR] == _POSIX_VDISABLE;
-    if (!console->is_raw || was_raw || is_in_background(terminal))
-        return;
-    console->changed_terminal = true;
-    tcsetattr(terminal, TCSANOW, &console->raw_mode);
-}
-
-void console_restore_terminal(Console *console)
-{
-    if (console->changed_terminal)
-        tcsetattr(console->streams[STREAM_INPUT].descriptor, TCSANOW, &console->original_mode);
-    console->changed_terminal = false;
-}
-
 void console_destroy(Console *console)
 {
     if (!console)
         return;
     release_held_return(console, STREAM_OUTPUT);
     release_held_return(console, STREAM_ERROR);
+    console_set_attribute(console, STREAM_OUTPUT, PLAIN_ATTRIBUTE);
+    console_set_attribute(console, STREAM_ERROR, PLAIN_ATTRIBUTE);
     console_flush(console);
     console_restore_terminal(console);
     if (console->input.end > console->input.start)

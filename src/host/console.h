@@ -27,7 +27,12 @@ Console *console_create(ConsoleOptions options, Error *error);
 /* Flushes, restores the terminal, and gives unread input back to a seekable stdin. */
 void console_destroy(Console *console);
 
+/* Whether the stream is the PC's keyboard or screen: a terminal, or one that is detached. */
 bool console_is_terminal(Console *console, Stream stream);
+/* Leaves the host's stream alone, as a display stands in for it. Input then never comes. */
+void console_detach(Console *console, Stream stream);
+/* Whether the stream is a pipe or a regular file. */
+bool console_is_redirected(Console *console, Stream stream);
 /* Whether the stream is a regular file whose bytes pass unchanged. */
 bool console_is_seekable(Console *console, Stream stream);
 /* As lseek(2), allowing for what is buffered; -1 if the stream is not seekable. */
@@ -43,6 +48,42 @@ Nanoseconds console_flush_if_due(Console *console);
 int console_write_error(const Console *console, Stream stream);
 /* Our own words, already in UTF-8: to stderr at once, after all earlier output. */
 void console_say(Console *console, const char *text, size_t length);
+
+enum { PLAIN_ATTRIBUTE = 0x07 };
+
+/* The PC's colours for the text that follows, if the stream is a terminal. */
+void console_set_attribute(Console *console, Stream stream, uint8_t attribute);
+
+/* Terminals count red as 1 and blue as 4, and the PC the other way round. */
+static inline unsigned ansi_colour(unsigned colour)
+{
+    return (colour & 1) << 2 | (colour & 2) | (colour >> 2 & 1);
+}
+
+/* ---- The terminal on stdout, as a whole screen. While it is one, it gets no streamed text. ----
+ */
+
+typedef enum {
+    SCREEN_UNAVAILABLE, /* We are a background job. */
+    SCREEN_FRESH,
+    SCREEN_KEPT,
+} ScreenState;
+
+/* Turns the mouse's reports on with "h", and off with "l". */
+#define POINTER_REPORTS(state)                                                                     \
+    "\x1B[?1000" state "\x1B[?1002" state "\x1B[?1003" state "\x1B[?1006" state
+
+bool console_has_screen(Console *console);
+ScreenState console_take_screen(Console *console);
+void console_give_screen_back(Console *console);
+/* Whether text for that stream would land on the screen that we have taken. */
+bool console_is_covered(Console *console, Stream stream);
+/* Leaves the two as they are if the terminal does not say. */
+void console_size(Console *console, unsigned *columns, unsigned *rows);
+/* Our own sequences and UTF-8, for the terminal. */
+void console_control(Console *console, const void *bytes, size_t length);
+/* Does what the terminal's Ctrl-Z would. */
+void console_suspend(Console *console);
 
 /* ---- Input: nothing blocks but console_wait. Asking a terminal puts it in raw mode. ---- */
 
@@ -68,8 +109,14 @@ typedef enum {
     KEY_PAGE_DOWN,
     KEY_INSERT,
     KEY_DELETE,
+    KEY_BREAK,
+    KEY_SHIFT,
+    KEY_CTRL,
+    KEY_ALT,
     KEY_F1,
     KEY_F12 = KEY_F1 + 11,
+    KEY_MOUSE, /* See console_mouse_report. */
+    KEY_NONE,
 } SpecialKey;
 
 enum {
@@ -86,6 +133,21 @@ typedef struct {
 /* The next key: decoded from a terminal, or a pipe's next byte with any line end as Enter. */
 InputState console_peek_key(Console *console, Key *key);
 InputState console_take_key(Console *console, Key *key);
+
+/* As xterm sends it, but counted from 0. */
+typedef struct {
+    unsigned code;
+    unsigned column;
+    unsigned row;
+    bool is_release;
+} MouseReport;
+
+/* What the last KEY_MOUSE stood for. */
+MouseReport console_mouse_report(const Console *console);
+/* False if the last look at stdin found nothing, and no wait has seen anything since. */
+bool console_may_have_input(const Console *console);
+/* Makes a terminal on stdin raw, unless we are a background job. Returns whether it is. */
+bool console_enter_raw_mode(Console *console);
 /* Whether stdin is a terminal that the program has asked for input. */
 bool console_is_raw(const Console *console);
 

@@ -151,14 +151,14 @@ static InputState terminal_key(Console *console, Key *key, bool take)
 {
     bool is_complete = false;
     while (buffered(console) || read_more(console, 0)) {
-        size_t length = decode_terminal_key(console->codepage, next_bytes(console),
-                                            buffered(console), is_complete, key);
+        size_t length =
+            decode_terminal_key(console, next_bytes(console), buffered(console), is_complete, key);
         is_complete = length == 0 && !read_more(console, ESCAPE_DELAY);
         if (length == 0)
             continue;
-        if (take || key->code == KEY_UNKNOWN)
+        if (take || key->code == KEY_NONE)
             console->input.start += length;
-        if (key->code != KEY_UNKNOWN)
+        if (key->code != KEY_NONE)
             return INPUT_READY;
     }
     return lack_of_input(console);
@@ -185,6 +185,16 @@ InputState console_input_state(Console *console)
 {
     Key key;
     return console_peek_key(console, &key);
+}
+
+MouseReport console_mouse_report(const Console *console)
+{
+    return console->mouse_report;
+}
+
+bool console_may_have_input(const Console *console)
+{
+    return buffered(console) || (!console->input.is_awaited && !console->input.has_ended);
 }
 
 bool console_awaits_input(const Console *console)

@@ -17,6 +17,8 @@ typedef enum {
     FILE_UNEXAMINED,
     FILE_TERMINAL,
     FILE_REGULAR,
+    FILE_PIPE,
+    FILE_DETACHED,
     FILE_OTHER,
 } FileKind;
 
@@ -46,6 +48,11 @@ struct Console {
     struct termios original_mode;
     struct termios raw_mode;
 
+    bool wants_screen;
+    volatile sig_atomic_t has_screen;
+    bool is_coloured; /* The last attribute sent was not the plain one. */
+    MouseReport mouse_report;
+
     InputBuffer input;
     Stream pending_stream;
     size_t pending_length;
@@ -56,13 +63,15 @@ struct Console {
     uint8_t storage[];
 };
 
-/* Whether the terminal is now ours to read. */
-bool console_enter_raw_mode(Console *console);
-/* Returns the bytes that the key took, or 0 if more may belong to it and `is_complete` is false. */
-size_t decode_terminal_key(Codepage *codepage, const uint8_t *bytes, size_t length,
-                           bool is_complete, Key *key);
-
-/* What decode_terminal_key gives for a sequence that it does not know. */
-#define KEY_UNKNOWN UINT32_MAX
+FileKind console_kind(Console *console, Stream stream);
+void console_append(Console *console, Stream stream, const uint8_t *bytes, size_t length);
+/* Returns 0 or an errno. */
+int write_all(int descriptor, const uint8_t *bytes, size_t length);
+/*
+ * Returns the bytes that the key took, or 0 if more may belong to it and `is_complete` is false.
+ * A sequence that it does not know gives KEY_NONE.
+ */
+size_t decode_terminal_key(Console *console, const uint8_t *bytes, size_t length, bool is_complete,
+                           Key *key);
 
 #endif
