@@ -53,6 +53,7 @@ int run_with_signals(Extdos *machine)
     handle(SIGINT, on_end);
     handle(SIGTERM, on_end);
     handle(SIGHUP, on_end);
+    handle(SIGQUIT, on_end);
     handle(SIGTSTP, on_suspend);
     handle(SIGALRM, on_overdue);
     /* These two then arrive as errors from write. */

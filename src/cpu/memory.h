@@ -37,6 +37,8 @@ typedef struct {
     void *owner;
     uint32_t start;
     uint32_t length;
+    /* Optional: many bytes in ascending order, from a string instruction. */
+    void (*write_run)(void *owner, uint32_t address, const uint8_t *bytes, size_t length);
 } MemoryDevice;
 
 /* Who holds translations of memory's contents. */
@@ -80,6 +82,8 @@ void memory_read(Memory *memory, uint32_t address, void *into, size_t length);
 void memory_write(Memory *memory, uint32_t address, const void *from, size_t length);
 void memory_fill(Memory *memory, uint32_t address, uint8_t value, size_t length);
 void memory_move(Memory *memory, uint32_t to, uint32_t from, size_t length);
+/* False, with nothing done, unless a device there takes such runs. It lies within a page. */
+bool memory_write_device_run(Memory *memory, uint32_t address, const uint8_t *from, size_t length);
 /* Copies a string and its terminator, which becomes NUL. False if `capacity` cut it short. */
 bool memory_read_string(Memory *memory, uint32_t address, char terminator, char *into,
                         size_t capacity);

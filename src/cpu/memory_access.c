@@ -152,6 +152,15 @@ void memory_move(Memory *memory, uint32_t to, uint32_t from, size_t length)
     }
 }
 
+bool memory_write_device_run(Memory *memory, uint32_t address, const uint8_t *from, size_t length)
+{
+    const MemoryDevice *device = device_at(memory, address);
+    if (!device || !device->write_run)
+        return false;
+    device->write_run(device->owner, address, from, length);
+    return true;
+}
+
 bool memory_read_string(Memory *memory, uint32_t address, char terminator, char *into,
                         size_t capacity)
 {

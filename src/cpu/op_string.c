@@ -142,6 +142,17 @@ static void store_in_bulk(const Bulk *bulk, uint8_t *to)
     }
 }
 
+static bool store_to_device(Cpu *cpu, const Bulk *bulk, uint32_t physical)
+{
+    uint8_t pattern[PAGE_BYTES];
+    if (bulk->backwards || !(memory_kind(cpu->memory, physical) & PAGE_DEVICE))
+        return false;
+    if (!bulk->source)
+        store_in_bulk(bulk, pattern);
+    return memory_write_device_run(cpu->memory, physical, bulk->source ? bulk->source : pattern,
+                                   bulk->length);
+}
+
 /* Returns the bytes compared, up to and including the element that ends the repetition. */
 static uint32_t compare_in_bulk(Cpu *cpu, const Bulk *bulk, const uint8_t *with, bool while_equal)
 {
@@ -194,9 +205,10 @@ static uint32_t do_in_bulk(Cpu *cpu, const Instruction *in, uint32_t count)
         done = compare_in_bulk(cpu, &bulk, with, in->repeat == REPEAT_WHILE_EQUAL);
     } else {
         uint8_t *to = memory_writable_span(cpu->memory, physical, bulk.length);
-        if (!to)
+        if (to)
+            store_in_bulk(&bulk, to);
+        else if (!store_to_device(cpu, &bulk, physical))
             return 0;
-        store_in_bulk(&bulk, to);
     }
     advance(cpu, in, operation, done);
     cpu->budget -= (int32_t)(done / BULK_BYTES_PER_WORK);

@@ -40,6 +40,8 @@ static void serve_entry(void *owner)
         serve_pass_up(extender, (uint8_t)(entry - ENTRY_FIRST_PASS_UP));
     else if (entry < ENTRY_SWITCH_TO_PROTECTED)
         serve_callback(extender, &extender->callbacks[entry - ENTRY_FIRST_CALLBACK]);
+    else if (entry == ENTRY_MOUSE_EVENT)
+        serve_mouse_event(extender);
     else if (entry == ENTRY_SWITCH_TO_PROTECTED)
         serve_switch_to_protected(extender);
     else

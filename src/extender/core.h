@@ -36,6 +36,9 @@ enum {
     VECTOR_CTRL_C = 0x23,
     VECTOR_CRITICAL_ERROR = 0x24,
     VECTOR_MULTIPLEX = 0x2F,
+    VECTOR_MOUSE = 0x33,
+    MOUSE_SET_HANDLER = 0x0C,
+    MOUSE_EXCHANGE_HANDLERS = 0x14,
 
     CLIENT_RING = 3,
     CLIENT_SEGMENT = SEGMENT_PRESENT | SEGMENT_DPL | SEGMENT_NOT_SYSTEM | SEGMENT_ACCESSED,
@@ -65,6 +68,7 @@ typedef enum {
     ENTRY_FIRST_CALLBACK = ENTRY_FIRST_PASS_UP + VECTOR_COUNT,
     ENTRY_SWITCH_TO_PROTECTED = ENTRY_FIRST_CALLBACK + MAX_CALLBACKS,
     ENTRY_SWITCH_TO_REAL,
+    ENTRY_MOUSE_EVENT,
     ENTRY_COUNT,
 } Entry;
 
@@ -173,6 +177,7 @@ struct Extender {
     uint32_t last_handle;
 
     unsigned ldt_used; /* No entry from here on was ever allocated. */
+    Callback mouse_handler;
     Callback callbacks[MAX_CALLBACKS];
     PassUp pass_ups[VECTOR_COUNT];
     LdtRecord ldt[LDT_ENTRIES];
@@ -341,6 +346,9 @@ bool callback_allocate(Client *client, ProtectedPointer procedure, ProtectedPoin
                        FarPointer *address);
 bool callback_free(Client *client, FarPointer address);
 void serve_callback(Extender *extender, Callback *callback);
+/* Int 33h, for a handler in protected mode. False as for real_interrupt. */
+bool set_mouse_handler(Client *client, Registers *regs);
+void serve_mouse_event(Extender *extender);
 void real_calls_leave_client(Client *client);
 
 /* ---- Translation (translate.c, translate_dos.c) ---- */

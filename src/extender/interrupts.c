@@ -51,10 +51,13 @@ static bool reflect_software_interrupt(Client *client, uint8_t vector, Registers
 {
     if (vector == VECTOR_DOS)
         return translate_dos_call(client, regs);
+    if (vector == VECTOR_MOUSE &&
+        (regs->ax == MOUSE_SET_HANDLER || regs->ax == MOUSE_EXCHANGE_HANDLERS))
+        return set_mouse_handler(client, regs);
     /* In real mode this vector points at a disk's parameters. */
     if (vector == VECTOR_DEBUGGER)
         return true;
-    const CallTable *table = pc_calls_of_vector(vector);
+    const CallTable *table = pc_calls_of_vector(vector, regs->ax);
     const CallInfo *info = table ? call_find(table, regs->ax) : NULL;
     return translate_client_call(client, vector, info ? info->shape : "", regs);
 }

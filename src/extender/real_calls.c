@@ -304,8 +304,48 @@ void serve_callback(Extender *extender, Callback *callback)
     descend(ascent, &real);
 }
 
+bool set_mouse_handler(Client *client, Registers *regs)
+{
+    Extender *extender = client->extender;
+    ProtectedPointer previous = extender->mouse_handler.procedure;
+    extender->mouse_handler = (Callback){
+        .owner = regs->es ? client : NULL,
+        .procedure = {client_offset(client, regs->edx), regs->es},
+    };
+    Registers real = real_registers_for(client, regs);
+    real.es = entry_address(extender, ENTRY_MOUSE_EVENT).segment;
+    real.dx = entry_address(extender, ENTRY_MOUSE_EVENT).offset;
+    if (!real_interrupt(client, VECTOR_MOUSE, &real, false))
+        return false;
+    if (regs->ax == MOUSE_EXCHANGE_HANDLERS) {
+        regs->cx = real.cx;
+        regs->es = previous.selector;
+        client_set_offset(client, &regs->edx, previous.offset);
+    }
+    return true;
+}
+
+/* The handler ends in RETF, which leaves the flags of its frame on a stack that is then dropped. */
+void serve_mouse_event(Extender *extender)
+{
+    Callback handler = extender->mouse_handler;
+    Registers real = services_registers(extender->services);
+    real.ip = real_pop(extender->memory, &real);
+    real.cs = real_pop(extender->memory, &real);
+    if (!handler.owner) {
+        services_set_registers(extender->services, &real);
+        return;
+    }
+    Ascent ascent = ascend(handler.owner, &real);
+    Registers regs = protected_registers_for(&real);
+    client_call_handler(handler.owner, handler.procedure, &regs, NULL, 0);
+    descend(ascent, &real);
+}
+
 void real_calls_leave_client(Client *client)
 {
+    if (client->extender->mouse_handler.owner == client)
+        client->extender->mouse_handler = (Callback){0};
     Extender *extender = client->extender;
     for (unsigned vector = 0; vector < VECTOR_COUNT; vector++) {
         PassUp *pass_up = &extender->pass_ups[vector];

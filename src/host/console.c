@@ -42,6 +42,11 @@ FileKind console_kind(Console *console, Stream stream)
     return state->kind;
 }
 
+Codepage *console_codepage(const Console *console)
+{
+    return console->codepage;
+}
+
 bool console_is_terminal(Console *console, Stream stream)
 {
     FileKind kind = console_kind(console, stream);
@@ -51,6 +56,7 @@ bool console_is_terminal(Console *console, Stream stream)
 void console_detach(Console *console, Stream stream)
 {
     console->streams[stream].kind = FILE_DETACHED;
+    console->input.has_ended |= stream == STREAM_INPUT;
 }
 
 bool console_is_redirected(Console *console, Stream stream)

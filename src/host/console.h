@@ -27,6 +27,8 @@ Console *console_create(ConsoleOptions options, Error *error);
 /* Flushes, restores the terminal, and gives unread input back to a seekable stdin. */
 void console_destroy(Console *console);
 
+Codepage *console_codepage(const Console *console);
+
 /* Whether the stream is the PC's keyboard or screen: a terminal, or one that is detached. */
 bool console_is_terminal(Console *console, Stream stream);
 /* Leaves the host's stream alone, as a display stands in for it. Input then never comes. */
@@ -146,6 +148,8 @@ typedef struct {
 MouseReport console_mouse_report(const Console *console);
 /* False if the last look at stdin found nothing, and no wait has seen anything since. */
 bool console_may_have_input(const Console *console);
+/* Whether no more can come: a terminal has hung up, or the stream is detached. */
+bool console_has_hung_up(const Console *console);
 /* Makes a terminal on stdin raw, unless we are a background job. Returns whether it is. */
 bool console_enter_raw_mode(Console *console);
 /* Whether stdin is a terminal that the program has asked for input. */

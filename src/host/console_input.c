@@ -197,6 +197,11 @@ bool console_may_have_input(const Console *console)
     return buffered(console) || (!console->input.is_awaited && !console->input.has_ended);
 }
 
+bool console_has_hung_up(const Console *console)
+{
+    return console->input.has_ended && !buffered(console);
+}
+
 bool console_awaits_input(const Console *console)
 {
     return (console->is_raw || console->input.is_awaited) && !console->input.has_ended;

@@ -156,8 +156,9 @@ static bool add_extender(Extdos *machine)
 bool machine_assemble(Extdos *machine)
 {
     static bool (*const steps[])(Extdos *) = {
-        add_clock,    add_console, add_drives, add_processor,      add_jit,
-        add_services, add_pc,      add_dos,    add_memory_manager, add_extender,
+        add_clock,          add_console,  add_drives,          add_processor,       add_jit,
+        add_services,       add_pc,       machine_add_display, machine_add_printer, add_dos,
+        add_memory_manager, add_extender,
     };
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
         if (!steps[i](machine))
@@ -172,6 +173,7 @@ void machine_take_apart(Extdos *machine)
         dos_destroy(machine->dos);
     extender_destroy(machine->extender);
     memmgr_destroy(machine->memory_manager);
+    machine_remove_peripherals(machine);
     if (machine->pc)
         pc_destroy(machine->pc);
     services_destroy(machine->services);

@@ -71,7 +71,7 @@ void machine_say(Extdos *machine, const char *format, ...)
     va_end(arguments);
     if (machine->console)
         console_flush(machine->console);
-    if (machine->on_message)
+    if (machine->on_message && !machine_hold_message(machine, line))
         machine->on_message(machine->message_owner, EXTDOS_NOTICE, line);
 }
 

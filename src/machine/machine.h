@@ -9,6 +9,7 @@
 #include "machine/settings.h"
 
 #include <stdatomic.h>
+#include <stdio.h>
 
 struct Extdos {
     Settings settings;
@@ -16,6 +17,7 @@ struct Extdos {
     ExtdosMessageHandler *on_message;
     void *message_owner;
     Error error;
+    bool is_windowed; /* A client shows its screen and sends its events. It has no streams. */
 
     /* The parts, from the bottom up. They exist from the start of the run. */
     Clock clock;
@@ -27,11 +29,14 @@ struct Extdos {
     Jit *jit;
     Services *services;
     Pc *pc;
+    Display *display;
+    FILE *printer;
     Dos *dos;
     MemoryManager *memory_manager;
     Extender *extender;
 
     StringList arguments;
+    StringList held_messages;
     Nanoseconds started; /* On the host's monotonic clock. */
     bool is_running;
     bool is_halted;
@@ -44,6 +49,15 @@ bool machine_assemble(Extdos *machine);
 void machine_take_apart(Extdos *machine);
 /* Every service's tables of calls, for the docs. Returns how many there are. */
 size_t machine_call_tables(const CallTable **tables, size_t capacity);
+
+bool machine_add_display(Extdos *machine);
+bool machine_add_printer(Extdos *machine);
+bool machine_flush_printer(Extdos *machine);
+/* Keeps a message that would be lost on a terminal's other screen, until the run ends. */
+bool machine_hold_message(Extdos *machine, const char *line);
+/* Gives the terminal back, and saves the screenshot. False if output was lost. */
+bool machine_finish_peripherals(Extdos *machine);
+void machine_remove_peripherals(Extdos *machine);
 
 void machine_say(Extdos *machine, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Explains the CPU's latest exception, which nobody handled. */

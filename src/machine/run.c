@@ -37,6 +37,7 @@ static void sleep_for(Extdos *machine, Nanoseconds span, Nanoseconds until)
         return;
     }
     dos_flush(machine->dos);
+    machine_flush_printer(machine);
     Nanoseconds left = MIN(until, time_limit(machine)) - host_monotonic_time();
     bool has_input = console_wait(console, MAX(MIN(span, left), 0));
     /* How long a pipe takes to fill must not show in a repeatable run. A person does. */
@@ -77,6 +78,14 @@ static void run_slice(Extdos *machine, Nanoseconds until)
     serve(machine, stop);
 }
 
+/* A screenshot that is taken at the time-out can only repeat if the machine's clock decides. */
+static bool is_time_for_screenshot(const Extdos *machine)
+{
+    const Settings *settings = &machine->settings;
+    return machine->clock.repeatable && settings->screenshot && settings->timeout &&
+           clock_elapsed(&machine->clock) >= settings->timeout;
+}
+
 static void check_limits(Extdos *machine, Nanoseconds now)
 {
     int stop_status = atomic_load_explicit(&machine->stop_status, memory_order_relaxed);
@@ -84,7 +93,7 @@ static void check_limits(Extdos *machine, Nanoseconds now)
         services_finish(machine->services, stop_status);
     else if (console_write_error(machine->console, STREAM_OUTPUT) == EPIPE)
         services_finish(machine->services, EXIT_BY_SIGNAL + SIGPIPE);
-    else if (now >= time_limit(machine))
+    else if (now >= time_limit(machine) || is_time_for_screenshot(machine))
         services_fail(machine->services, EXIT_TIMED_OUT,
                       "the program was still running after %g s, the limit set by --timeout",
                       (double)machine->settings.timeout / (double)SECOND);
@@ -105,7 +114,8 @@ static void end_run(Extdos *machine, Outcome outcome)
 {
     machine->is_running = false;
     machine->status = outcome.status;
-    bool is_whole = flush_output(machine);
+    bool is_whole = machine_finish_peripherals(machine);
+    is_whole &= flush_output(machine);
     if (outcome.faulted)
         machine_report_fault(machine);
     if (machine->settings.depfile && !machine_write_depfile(machine))

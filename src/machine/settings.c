@@ -1,6 +1,6 @@
 /* The table of options. */
 #include "extender/extender.h"
-#include "host/codepage.h"
+#include "host/display.h"
 #include "machine/values.h"
 
 #include <errno.h>
@@ -22,6 +22,12 @@ static const Option options[] = {
     {"text", NULL, "convert line ends and UTF-8 on piped streams too", parse_flag,
      FIELD(converts_text)},
     {"codepage", "N", "the code page (default 437)", parse_number, FIELD(codepage)},
+    {"display", "auto|stream|terminal|window|none", "where the screen goes", parse_choice,
+     FIELD(display),
+     .choices = {DISPLAY_AUTO, DISPLAY_STREAM, DISPLAY_TERMINAL, DISPLAY_WINDOW, DISPLAY_NONE}},
+    {"keys", "TEXT", "type keys, such as 'hi{Enter}{Wait 500}{Alt+X}'", parse_string, FIELD(keys)},
+    {"screenshot", "FILE", "save the last screen as .png or .txt", parse_string, FIELD(screenshot)},
+    {"printer", "FILE", "add what is printed on LPT1 to a file", parse_string, FIELD(printer)},
     {"depfile", "FILE", "write a Make rule: files written depend on files read", parse_string,
      FIELD(depfile)},
     {"clock", "ISO-TIME", "start the clock there, and make the run repeat exactly", parse_clock,

@@ -36,6 +36,9 @@ typedef struct {
     StringList residents;
     char *directory;
     char *depfile;
+    char *keys;
+    char *screenshot;
+    char *printer;
     char *traced_services; /* NULL for no tracing, and empty for all. */
 
     uint32_t extended_memory;
@@ -45,6 +48,7 @@ typedef struct {
     unsigned hma_minimum_kib;
     int cpu_model;
     int engine;
+    int display;
     unsigned codepage;
     bool has_fixed_clock;
     time_t clock_start;

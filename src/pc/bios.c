@@ -6,7 +6,6 @@ enum {
     VECTOR_MEMORY_SIZE = 0x12,
     VECTOR_DISK = 0x13,
     VECTOR_SERIAL = 0x14,
-    VECTOR_PRINTER = 0x17,
     VECTOR_BASIC = 0x18,
     VECTOR_BOOT = 0x19,
     VECTOR_BREAK = 0x1B,
@@ -19,7 +18,6 @@ enum {
     DISK_GET_TYPE = 0x15,
     DISK_BAD_COMMAND = 0x01,
     SERIAL_TIMED_OUT = 0x8000,
-    PRINTER_TIMED_OUT = 0x01,
 
     RESET_VECTOR = 0xFFFF0,
     OPCODE_JUMP_FAR = 0xEA,
@@ -44,6 +42,11 @@ bool bios_dispatch(Pc *pc, const CallTable *table, Registers *regs)
     function->handler(pc, regs);
     call_end(pc->services, &call, regs, NULL);
     return true;
+}
+
+void bios_change_bits(Pc *pc, uint32_t address, uint8_t mask, uint8_t bits)
+{
+    memory_write8(pc->memory, address, (memory_read8(pc->memory, address) & ~mask) | bits);
 }
 
 void pc_admit_interrupts(Pc *pc)
@@ -127,14 +130,6 @@ static bool refuse_serial(void *owner, Registers *regs)
     const Pc *pc = owner;
     call_unknown(pc->services, "serial", regs);
     regs->ax = SERIAL_TIMED_OUT;
-    return true;
-}
-
-static bool refuse_printer(void *owner, Registers *regs)
-{
-    const Pc *pc = owner;
-    call_unknown(pc->services, "printer", regs);
-    regs->ah = PRINTER_TIMED_OUT;
     return true;
 }
 
@@ -239,7 +234,6 @@ void bios_install(Pc *pc)
         {VECTOR_MEMORY_SIZE, get_memory_size},
         {VECTOR_DISK, refuse_disk},
         {VECTOR_SERIAL, refuse_serial},
-        {VECTOR_PRINTER, refuse_printer},
         {VECTOR_BASIC, reboot},
         {VECTOR_BOOT, reboot},
         {VECTOR_BREAK, ignore},

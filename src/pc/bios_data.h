@@ -4,6 +4,7 @@
 
 enum {
     BDA_BASE = 0x400,
+    BDA_PRINTER_PORTS = 0x408,
     BDA_EQUIPMENT = 0x410,
     BDA_MEMORY_KIB = 0x413,
     BDA_SHIFT_FLAGS = 0x417,

@@ -1,5 +1,4 @@
 /* The 8042 keyboard controller, which also gates A20 and resets the CPU, and port 92h. */
-#include "pc/keymap.h"
 #include "pc/state.h"
 
 enum {
@@ -43,13 +42,9 @@ enum {
     KEYBOARD_RESET = 0xFF,
     KEYBOARD_ACKNOWLEDGE = 0xFA,
     KEYBOARD_IS_GOOD = 0xAA,
-
-    CTRL_C = 3,
-    UNREAD_INTERRUPTS_TO_QUIT = 3,
 };
 
 #define TIME_BETWEEN_SCAN_CODES (100 * MICROSECOND)
-#define TIME_BETWEEN_TERMINAL_POLLS (25 * MILLISECOND)
 
 static void present(Pc *pc, uint8_t value, bool interrupts)
 {
@@ -75,37 +70,25 @@ static void present_next_code(Pc *pc)
         return;
     present(pc, keyboard->queue[0], true);
     memmove(keyboard->queue, keyboard->queue + 1, --keyboard->queue_length);
+    if (keyboard->held_from > 0 && --keyboard->held_from == 0)
+        keyboard->next_scan = MAX(keyboard->next_scan, pc_now(pc) + keyboard->hold_time);
 }
 
-/* A key is typed only when there is room for it, so that a paste loses nothing. */
-static void type_next_key(Pc *pc)
+void keyboard_send(Pc *pc, const uint8_t *codes, size_t count, Nanoseconds delay)
 {
-    Keyboard *keyboard = &pc->keyboard;
-    Key key;
-    if (console_peek_key(pc->console, &key) != INPUT_READY)
-        return;
-    bool has_room = keyboard->queue_length == 0 && keyboard_bios_has_room(pc);
-    if (!has_room && key.code != CTRL_C)
-        return;
-    console_take_key(pc->console, &key);
-    /* The terminal is raw, so this is the user's way out of a program that ignores its keys. */
-    if (key.code == CTRL_C && ++keyboard->unread_interrupts == UNREAD_INTERRUPTS_TO_QUIT)
-        services_finish(pc->services, EXIT_INTERRUPTED);
-    uint8_t codes[KEYMAP_LONGEST_TYPING];
-    enqueue(keyboard, codes, keymap_type(key, codes));
+    pc->keyboard.held_from = pc->keyboard.queue_length;
+    pc->keyboard.hold_time = delay;
+    enqueue(&pc->keyboard, codes, count);
 }
 
 Nanoseconds keyboard_update(Pc *pc, Nanoseconds now)
 {
     Keyboard *keyboard = &pc->keyboard;
-    bool is_typing = console_is_raw(pc->console);
-    if (is_typing)
-        type_next_key(pc);
     if (keyboard->queue_length == 0)
-        return is_typing ? now + TIME_BETWEEN_TERMINAL_POLLS : NEVER;
+        return NEVER;
     if (now >= keyboard->next_scan) {
-        present_next_code(pc);
         keyboard->next_scan = now + TIME_BETWEEN_SCAN_CODES;
+        present_next_code(pc);
     }
     return keyboard->next_scan;
 }
@@ -193,7 +176,8 @@ static uint8_t read_port(void *owner, uint16_t port)
         return keyboard_read_data(pc);
     if (port == FAST_A20_PORT)
         return pc->memory->a20_enabled ? FAST_A20 : 0;
-    present_next_code(pc);
+    if (pc_now(pc) + TIME_BETWEEN_SCAN_CODES >= pc->keyboard.next_scan)
+        present_next_code(pc);
     return STATUS_IDLE | (pc->keyboard.output_is_full ? STATUS_OUTPUT_FULL : 0);
 }
 

@@ -41,7 +41,7 @@ bool keyboard_bios_has_room(Pc *pc)
     return next_slot(pc, tail) != memory_read16(pc->memory, BDA_KEY_HEAD);
 }
 
-static bool store_key(Pc *pc, uint16_t key)
+bool keyboard_bios_store(Pc *pc, uint16_t key)
 {
     if (!keyboard_bios_has_room(pc))
         return false;
@@ -69,8 +69,7 @@ void pc_flush_keys(Pc *pc)
 
 static void change_bits(Pc *pc, uint32_t address, uint8_t bits, bool on)
 {
-    uint8_t value = memory_read8(pc->memory, address);
-    memory_write8(pc->memory, address, on ? value | bits : value & ~bits);
+    bios_change_bits(pc, address, bits, on ? bits : 0);
 }
 
 static uint8_t shift_flag_of(uint8_t scan)
@@ -87,7 +86,7 @@ static uint8_t shift_flag_of(uint8_t scan)
     return scan < sizeof flags ? flags[scan] : 0;
 }
 
-static void move_shift_key(Pc *pc, uint8_t flag, bool is_pressed)
+static void move_shift_key(Pc *pc, uint8_t flag, bool is_right, bool is_pressed)
 {
     if (flag >= SHIFT_SCROLL_LOCK) {
         change_bits(pc, BDA_HELD_KEYS, flag, is_pressed);
@@ -97,12 +96,14 @@ static void move_shift_key(Pc *pc, uint8_t flag, bool is_pressed)
         return;
     }
     change_bits(pc, BDA_SHIFT_FLAGS, flag, is_pressed);
-    if (flag == SHIFT_CTRL || flag == SHIFT_ALT)
+    if ((flag == SHIFT_CTRL || flag == SHIFT_ALT) && is_right)
+        change_bits(pc, BDA_KEYBOARD_MODE, flag, is_pressed);
+    else if (flag == SHIFT_CTRL || flag == SHIFT_ALT)
         change_bits(pc, BDA_HELD_KEYS, flag == SHIFT_CTRL ? HELD_LEFT_CTRL : HELD_LEFT_ALT,
                     is_pressed);
     uint8_t number = memory_read8(pc->memory, BDA_ALT_NUMBER);
     if (flag == SHIFT_ALT && !is_pressed && number != 0) {
-        store_key(pc, number);
+        keyboard_bios_store(pc, number);
         memory_write8(pc->memory, BDA_ALT_NUMBER, 0);
     }
 }
@@ -112,7 +113,18 @@ static void press_break(Pc *pc)
     pc_flush_keys(pc);
     change_bits(pc, BDA_BREAK_FLAG, BREAK_WAS_PRESSED, true);
     services_interrupt(pc->services, VECTOR_BREAK, &(Registers){0});
-    store_key(pc, 0);
+    keyboard_bios_store(pc, 0);
+}
+
+/* A key pressed in a window types what it does in the host's layout. A dead key types nothing. */
+static uint16_t in_host_layout(const Keyboard *keyboard, uint8_t code, uint16_t word)
+{
+    bool types_text = (uint8_t)word >= ' ' && (uint8_t)word != SCAN_EXTENDED;
+    if (code != keyboard->host_scan || code >= SCAN_RELEASE)
+        return word;
+    if (keyboard->host_character >= ' ' && keyboard->host_character <= UINT8_MAX)
+        return (uint16_t)(code << 8 | keyboard->host_character);
+    return types_text && keyboard->host_character == KEY_NONE ? 0 : word;
 }
 
 static void translate_code(Pc *pc, uint8_t code)
@@ -123,16 +135,19 @@ static void translate_code(Pc *pc, uint8_t code)
     uint8_t scan = code & (uint8_t)~SCAN_RELEASE;
     int digit = keymap_pad_digit(code);
     uint16_t word = keymap_word(code, is_extended, shift_flags);
+    word = in_host_layout(&pc->keyboard, code, word);
+    if (code == SCAN_INSERT && (uint8_t)word != '0' && !(shift_flags & (SHIFT_CTRL | SHIFT_ALT)))
+        change_bits(pc, BDA_SHIFT_FLAGS, SHIFT_INSERT, !(shift_flags & SHIFT_INSERT));
 
     if (code == SCAN_SCROLL_LOCK && (shift_flags & SHIFT_CTRL)) {
         press_break(pc);
     } else if (shift_flag_of(scan)) {
-        move_shift_key(pc, shift_flag_of(scan), code == scan);
+        move_shift_key(pc, shift_flag_of(scan), is_extended, code == scan);
     } else if ((shift_flags & SHIFT_ALT) && !is_extended && digit >= 0) {
         uint8_t number = memory_read8(pc->memory, BDA_ALT_NUMBER);
         memory_write8(pc->memory, BDA_ALT_NUMBER, (uint8_t)(number * 10 + digit));
     } else if (word != 0) {
-        store_key(pc, word);
+        keyboard_bios_store(pc, word);
     }
 }
 
@@ -155,9 +170,10 @@ static bool serve_keyboard_interrupt(void *owner, Registers *regs)
 
 void pc_fail_for_lack_of_input(Pc *pc)
 {
-    services_fail(pc->services, EXIT_FAILED,
-                  "the program is waiting for a key, but stdin has ended; pipe its answers in, or "
-                  "run it in a terminal");
+    services_fail(
+        pc->services, EXIT_FAILED,
+        "the program is waiting for a key, but stdin has ended; pipe its answers in, give "
+        "them with --keys, or run it in a terminal");
 }
 
 /* A program may poll for ever, too. One that works between its polls is left to it. */
@@ -172,6 +188,13 @@ static void watch_for_starvation(Pc *pc)
         pc_fail_for_lack_of_input(pc);
 }
 
+/* Its keys come by way of pc_update and the controller. */
+static InputState ask_terminal(Pc *pc)
+{
+    console_enter_raw_mode(pc->console);
+    return console_has_hung_up(pc->console) ? INPUT_ENDED : INPUT_NOT_YET;
+}
+
 static InputState next_key(Pc *pc, uint16_t *word, bool take)
 {
     if (peek_stored_key(pc, word)) {
@@ -182,14 +205,13 @@ static InputState next_key(Pc *pc, uint16_t *word, bool take)
         }
         return INPUT_READY;
     }
+    input_note_empty_poll(pc);
     Key key;
-    InputState state = console_peek_key(pc->console, &key);
-    if (console_is_terminal(pc->console, STREAM_INPUT) &&
-        (state == INPUT_READY || pc->keyboard.queue_length > 0)) {
-        /* pc_update will type it. */
-        cpu_yield(pc->cpu);
+    InputState state = console_is_terminal(pc->console, STREAM_INPUT)
+                           ? ask_terminal(pc)
+                           : console_peek_key(pc->console, &key);
+    if (state == INPUT_ENDED && input_may_come(pc))
         return INPUT_NOT_YET;
-    }
     if (state == INPUT_ENDED)
         watch_for_starvation(pc);
     if (state != INPUT_READY)
@@ -203,6 +225,8 @@ static InputState next_key(Pc *pc, uint16_t *word, bool take)
 /* The older functions give the grey keys the codes of their twins on the pad. */
 static uint16_t as_standard_key(uint16_t key)
 {
+    if (key >> 8 == SCAN_EXTENDED)
+        return (uint16_t)(((uint8_t)key == '/' ? SCAN_SLASH : SCAN_ENTER) << 8 | (uint8_t)key);
     bool is_grey = (uint8_t)key == SCAN_EXTENDED && key >> 8 != 0;
     return is_grey ? key & 0xFF00 : key;
 }
@@ -226,6 +250,8 @@ InputState pc_peek_key(Pc *pc, uint16_t *key)
 InputState pc_take_key(Pc *pc, uint16_t *key)
 {
     InputState state = next_key(pc, key, true);
+    if (state == INPUT_NOT_YET)
+        pc_note_waiting(pc);
     if (state == INPUT_READY)
         *key = as_standard_key(*key);
     return state;
@@ -236,8 +262,10 @@ InputState pc_take_key(Pc *pc, uint16_t *key)
 static bool wait_for_key(Pc *pc, uint16_t *key)
 {
     InputState state;
-    while ((state = next_key(pc, key, true)) == INPUT_NOT_YET)
+    while ((state = next_key(pc, key, true)) == INPUT_NOT_YET) {
+        pc_note_waiting(pc);
         services_wait(pc->services);
+    }
     if (state == INPUT_ENDED)
         pc_fail_for_lack_of_input(pc);
     services_note_activity(pc->services);
@@ -251,7 +279,7 @@ static void read_enhanced_key(Pc *pc, Registers *regs)
 
 static void read_key(Pc *pc, Registers *regs)
 {
-    while (wait_for_key(pc, &regs->ax) && regs->ah > LAST_STANDARD_SCAN)
+    while (wait_for_key(pc, &regs->ax) && as_standard_key(regs->ax) >> 8 > LAST_STANDARD_SCAN)
         continue;
     regs->ax = as_standard_key(regs->ax);
 }
@@ -270,7 +298,7 @@ static void check_enhanced_key(Pc *pc, Registers *regs)
 static void check_key(Pc *pc, Registers *regs)
 {
     uint16_t key;
-    while (peek_stored_key(pc, &key) && key >> 8 > LAST_STANDARD_SCAN)
+    while (peek_stored_key(pc, &key) && as_standard_key(key) >> 8 > LAST_STANDARD_SCAN)
         next_key(pc, &key, true);
     check_enhanced_key(pc, regs);
     if (!(regs->eflags & FLAG_ZF))
@@ -288,6 +316,7 @@ static void get_all_shift_flags(Pc *pc, Registers *regs)
         HELD_LEFT_CTRL | HELD_LEFT_ALT | SHIFT_SCROLL_LOCK | SHIFT_NUM_LOCK | SHIFT_CAPS_LOCK;
     get_shift_flags(pc, regs);
     regs->ah = memory_read8(pc->memory, BDA_HELD_KEYS) & reported;
+    regs->ah |= memory_read8(pc->memory, BDA_KEYBOARD_MODE) & (SHIFT_CTRL | SHIFT_ALT);
 }
 
 /* The host's keyboard does the repeating. */
@@ -299,7 +328,7 @@ static void set_repeat_rate(Pc *pc, Registers *regs)
 
 static void push_key(Pc *pc, Registers *regs)
 {
-    regs->al = !store_key(pc, regs->cx);
+    regs->al = !keyboard_bios_store(pc, regs->cx);
 }
 
 static const BiosFunction functions[] = {

@@ -71,6 +71,10 @@ static const uint8_t grey_scans[KEY_F1 - KEY_UP] = {
     [KEY_PAGE_DOWN - KEY_UP] = 0x51,
     [KEY_INSERT - KEY_UP] = 0x52,
     [KEY_DELETE - KEY_UP] = 0x53,
+    [KEY_BREAK - KEY_UP] = SCAN_SCROLL_LOCK,
+    [KEY_SHIFT - KEY_UP] = SCAN_LEFT_SHIFT,
+    [KEY_CTRL - KEY_UP] = SCAN_CTRL,
+    [KEY_ALT - KEY_UP] = SCAN_ALT,
 };
 
 static const uint8_t pad_scans[10] = {0x52, 0x4F, 0x50, 0x51, 0x4B, 0x4C, 0x4D, 0x47, 0x48, 0x49};
@@ -98,6 +102,9 @@ uint16_t keymap_word(uint8_t scan, bool is_extended, uint8_t shift_flags)
             return (uint16_t)((scan + GREY_ALT_OFFSET) << 8);
         return words[scan][shift_flags & SHIFT_CTRL ? COLUMN_CTRL : COLUMN_PLAIN] | SCAN_EXTENDED;
     }
+    if (is_extended && (scan == SCAN_ENTER || scan == SCAN_SLASH) &&
+        !(shift_flags & (SHIFT_ALT | SHIFT_CTRL)))
+        return (uint16_t)(SCAN_EXTENDED << 8 | (uint8_t)words[scan][COLUMN_PLAIN]);
     if (shift_flags & (SHIFT_ALT | SHIFT_CTRL))
         return words[scan][shift_flags & SHIFT_ALT ? COLUMN_ALT : COLUMN_CTRL];
 
@@ -132,7 +139,8 @@ static Chord chord_of(Key key)
     else if (key.code >= KEY_F1)
         chord.scan = (uint8_t)(SCAN_F1 + key.code - KEY_F1);
     else if (key.code >= KEY_UP)
-        chord = (Chord){.scan = grey_scans[key.code - KEY_UP], .is_extended = true};
+        chord =
+            (Chord){.scan = grey_scans[key.code - KEY_UP], .is_extended = key.code <= KEY_BREAK};
     else
         chord = chord_of_character((uint8_t)key.code);
     chord.shift_flags |= key.modifiers & KEY_WITH_SHIFT ? SHIFT_LEFT : 0;
@@ -175,13 +183,17 @@ static size_t move_shift_keys(uint8_t shift_flags, uint8_t release, uint8_t *cod
     return count;
 }
 
-size_t keymap_type(Key key, uint8_t codes[KEYMAP_LONGEST_TYPING])
+size_t keymap_codes(Key key, uint8_t scan, uint8_t codes[KEYMAP_LONGEST_TYPING], size_t *presses)
 {
-    Chord chord = chord_of(key);
+    *presses = 0;
+    if (!scan && key.code > KEY_F12)
+        return 0;
+    Chord chord = scan ? (Chord){scan & ~SCAN_IS_GREY, scan & SCAN_IS_GREY, 0} : chord_of(key);
     if (!chord.scan)
-        return type_by_number(key.code, codes);
+        return *presses = type_by_number(key.code, codes);
     size_t count = move_shift_keys(chord.shift_flags, 0, codes);
     for (unsigned release = 0; release <= SCAN_RELEASE; release += SCAN_RELEASE) {
+        *presses = count;
         if (chord.is_extended)
             codes[count++] = SCAN_EXTENDED;
         codes[count++] = (uint8_t)(chord.scan | release);

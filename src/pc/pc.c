@@ -72,11 +72,15 @@ Pc *pc_create(Services *services, Console *console, Error *error)
     time_bios_install(pc);
     system_bios_install(pc);
     video_install(pc);
+    mouse_install(pc);
+    printer_install(pc);
     return pc;
 }
 
 void pc_destroy(Pc *pc)
 {
+    monitor_destroy(pc);
+    video_destroy(pc);
     free(pc);
 }
 
@@ -109,6 +113,9 @@ Nanoseconds pc_update(Pc *pc)
     Nanoseconds now = clock_elapsed(pc->services->clock);
     Nanoseconds deadline = pit_update(pc, now);
     deadline = earlier(deadline, cmos_update(pc, now));
+    deadline = earlier(deadline, input_update(pc, now));
+    deadline = earlier(deadline, video_update(pc, now));
+    deadline = earlier(deadline, monitor_update(pc, now));
     deadline = earlier(deadline, keyboard_update(pc, now));
     deadline = earlier(deadline, system_bios_update(pc, now));
 
@@ -119,50 +126,23 @@ Nanoseconds pc_update(Pc *pc)
     return deadline;
 }
 
-static void note_output(Pc *pc)
-{
-    services_note_activity(pc->services);
-    pc->starvation.is_watching = false;
-}
-
-int pc_console_write(Pc *pc, Stream stream, const void *bytes, size_t length)
-{
-    note_output(pc);
-    video_teletype(pc, bytes, length);
-    return console_write(pc->console, stream, bytes, length);
-}
-
-void pc_capture_teletype(Pc *pc, TeletypeCapture *capture, void *owner)
-{
-    pc->capture = capture;
-    pc->capture_owner = owner;
-}
-
-void pc_emit_teletype(Pc *pc, const uint8_t *bytes, size_t length)
-{
-    note_output(pc);
-    if (pc->capture && pc->capture(pc->capture_owner, bytes, length))
-        return;
-    /* The BIOS has no way to tell the program. */
-    int error = console_write(pc->console, STREAM_OUTPUT, bytes, length);
-    if (error)
-        services_fail(pc->services, EXIT_FAILED, "cannot write to stdout: %s", strerror(error));
-}
-
 const CallTable *const *pc_call_tables(void)
 {
-    static const CallTable *const tables[] = {&video_calls, &system_calls, &keyboard_calls,
-                                              &time_calls, NULL};
+    static const CallTable *const tables[] = {
+        &video_calls,    &colour_calls,  &font_calls, &vesa_calls,  &system_calls,
+        &keyboard_calls, &printer_calls, &time_calls, &mouse_calls, NULL};
     return tables;
 }
 
-const CallTable *pc_calls_of_vector(uint8_t vector)
+const CallTable *pc_calls_of_vector(uint8_t vector, uint16_t ax)
 {
+    enum { VECTOR_VIDEO = 0x10, COLOURS = 0x10, FONTS = 0x11, VESA = 0x4F };
+    unsigned function = ax >> 8;
+    if (vector == VECTOR_VIDEO && (function == COLOURS || function == FONTS || function == VESA))
+        return function == COLOURS ? &colour_calls : function == FONTS ? &font_calls : &vesa_calls;
     static const CallTable *const tables[] = {
-        [0x10] = &video_calls,
-        [0x15] = &system_calls,
-        [0x16] = &keyboard_calls,
-        [0x1A] = &time_calls,
+        [0x10] = &video_calls,   [0x15] = &system_calls, [0x16] = &keyboard_calls,
+        [0x17] = &printer_calls, [0x1A] = &time_calls,   [0x33] = &mouse_calls,
     };
     return vector < COUNT_OF(tables) ? tables[vector] : NULL;
 }

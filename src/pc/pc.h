@@ -2,7 +2,7 @@
 #ifndef EXTDOS_PC_PC_H
 #define EXTDOS_PC_PC_H
 
-#include "host/console.h"
+#include "host/display.h"
 #include "service/service.h"
 
 typedef struct Pc Pc;
@@ -49,7 +49,7 @@ uint8_t pc_irq_vector(const Pc *pc, unsigned irq);
 
 /* ---- The console, for DOS's CON ---- */
 
-/* Shows text as the BIOS teletype does, and sends it to a stream. Returns as console_write. */
+/* Shows text as ANSI.SYS does, and sends it to a stream. Returns as console_write. */
 int pc_console_write(Pc *pc, Stream stream, const void *bytes, size_t length);
 /* The cursor's column, for expanding tabs. */
 unsigned pc_console_column(Pc *pc);
@@ -71,6 +71,41 @@ void pc_flush_keys(Pc *pc);
 /* Ends the run, saying that the program waits for a key that can never come. */
 void pc_fail_for_lack_of_input(Pc *pc);
 
+/* ---- The screen, the keyboard and the mouse, as the user has them ---- */
+
+typedef struct {
+    DisplayKind kind;
+    bool is_watched;     /* The screen is seen, even if stdout is a pipe. */
+    bool keys_never_end; /* A program that waits for a key is left to wait. */
+} MonitorOptions;
+
+/* With no display, the screen is seen through pc_draw, and events come from pc_send_event. */
+bool pc_connect_display(Pc *pc, Display *display, MonitorOptions options, Error *error);
+/* Gives the terminal back, with the last screen of text left in it. */
+void pc_release_display(Pc *pc);
+/* False if the host is out of memory. */
+bool pc_draw(Pc *pc, Surface *surface);
+/* False if too many are waiting. */
+bool pc_send_event(Pc *pc, UserEvent event);
+/* Whether the program has dealt with all its input and has asked for more, or has had time to. */
+bool pc_wants_input(Pc *pc);
+/* For a ScreenClient: the program is waiting for input, so a script may go on. */
+void pc_note_waiting(Pc *pc);
+
+/* Stands in for the VGA, the keyboard and the mouse, for the display, scripts and screenshots. */
+typedef struct {
+    bool (*draw)(void *owner, Surface *surface);
+    bool (*take)(void *owner, UserEvent event); /* False has it offered again later. */
+    void *owner;
+} ScreenClient;
+
+/* A client of all zeros gives them back. */
+void pc_lend_screen(Pc *pc, ScreenClient client);
+
+/* False means that the byte was lost. */
+typedef bool PrintByte(void *owner, uint8_t byte);
+void pc_connect_printer(Pc *pc, PrintByte *print_byte, void *owner);
+
 /* ---- Time ---- */
 
 /* After clock_set_local: makes the BIOS's count of ticks since midnight agree. */
@@ -78,7 +113,7 @@ void pc_clock_changed(Pc *pc);
 
 /* The BIOS's tables of calls, ending in NULL, for the docs and for pointer translation. */
 const CallTable *const *pc_call_tables(void);
-/* The table that serves a vector, or NULL. */
-const CallTable *pc_calls_of_vector(uint8_t vector);
+/* The table that serves a vector's function, or NULL. */
+const CallTable *pc_calls_of_vector(uint8_t vector, uint16_t ax);
 
 #endif

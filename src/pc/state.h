@@ -3,6 +3,7 @@
 #define EXTDOS_PC_STATE_H
 
 #include "pc/bios_data.h"
+#include "pc/mouse.h"
 #include "pc/pc.h"
 #include "pc/video/video.h"
 
@@ -11,6 +12,7 @@ enum {
     IRQ_KEYBOARD = 1,
     IRQ_CASCADE = 2,
     IRQ_RTC = 8,
+    IRQ_MOUSE = 12,
     IRQ_FPU = 13,
     IRQS_PER_PIC = 8,
     IRQ_COUNT = 16,
@@ -20,6 +22,7 @@ enum {
     CMOS_BYTES = 128,
     MAX_PORT_RANGES = 48,
     SCAN_QUEUE_BYTES = 32,
+    EVENT_QUEUE_LENGTH = 32,
     OPEN_BUS = 0xFF,
 };
 
@@ -77,6 +80,10 @@ typedef struct {
     uint8_t awaiting_command; /* The controller's command that port 60h will complete. */
     bool keyboard_awaits_value;
     Nanoseconds next_scan;
+    size_t held_from; /* The codes from here on wait for `hold_time` after those before. */
+    Nanoseconds hold_time;
+    uint8_t host_scan; /* The last key pressed in a window, and what it typed there. */
+    uint32_t host_character;
     unsigned unread_interrupts; /* Ctrl-Cs typed since the program last took a key. */
 } Keyboard;
 
@@ -87,6 +94,41 @@ typedef struct {
     uint64_t work;
     uint64_t polls;
 } Starvation;
+
+typedef struct {
+    UserEvent events[EVENT_QUEUE_LENGTH];
+    size_t first;
+    size_t count;
+    Nanoseconds resumes;
+    Nanoseconds last_event;
+    unsigned empty_polls; /* Since the last event. */
+    bool has_asked;
+} Input;
+
+typedef struct StreamWatch StreamWatch;
+
+typedef struct {
+    Display *display;
+    DisplayKind kind;
+    bool is_watched;
+    bool keys_never_end;
+    ScreenClient client;
+    StreamWatch *watch; /* NULL unless a terminal may be taken over. */
+    bool is_whole;      /* The display has the whole screen, and not a stream. */
+    Surface surface;
+    Surface spare;
+    Nanoseconds next_refresh; /* These two are on the host's clock. */
+    Nanoseconds last_shown;
+    uint64_t work_when_refreshed;
+} Monitor;
+
+typedef struct {
+    PrintByte *print;
+    void *owner;
+    uint8_t data;
+    uint8_t control;
+    bool was_missed;
+} Printer;
 
 struct Pc {
     Services *services;
@@ -99,7 +141,11 @@ struct Pc {
     Cmos cmos;
     Keyboard keyboard;
     Starvation starvation;
+    Input input;
+    Mouse mouse;
     Video video;
+    Monitor monitor;
+    Printer printer;
     bool reset_is_pending;
 
     /* Int 15h's two waits. */
@@ -167,25 +213,44 @@ void cmos_write(Pc *pc, uint8_t index, uint8_t value);
 void keyboard_install(Pc *pc);
 Nanoseconds keyboard_update(Pc *pc, Nanoseconds now);
 uint8_t keyboard_read_data(Pc *pc);
+/* Queues scan codes, which start `delay` after those already queued have gone. */
+void keyboard_send(Pc *pc, const uint8_t *codes, size_t count, Nanoseconds delay);
+
+Nanoseconds input_update(Pc *pc, Nanoseconds now);
+void input_note_empty_poll(Pc *pc);
+/* Whether a script, a window or a key on its way may yet give the program input. */
+bool input_may_come(const Pc *pc);
+
+Nanoseconds monitor_update(Pc *pc, Nanoseconds now);
+void monitor_destroy(Pc *pc);
+void monitor_before_teletype(Pc *pc);
+void monitor_after_teletype(Pc *pc);
+/* The screen's top rows are about to scroll off. */
+void monitor_keep_rows(Pc *pc, const Screen *screen, unsigned count);
+/* Whether text should go to the stream, or will be seen with the whole screen. */
+bool monitor_streams(Pc *pc, Stream stream);
+/* Escape sequences in piped output are just bytes, unless somebody will see the screen. */
+bool pc_obeys_ansi(Pc *pc, Stream stream);
+
+void printer_install(Pc *pc);
 
 /* ---- The BIOS ---- */
-
-typedef struct {
-    CallInfo info;
-    void (*handler)(Pc *pc, Registers *regs);
-} BiosFunction;
 
 /* False if the table has no such function. */
 bool bios_dispatch(Pc *pc, const CallTable *table, Registers *regs);
 
+void bios_change_bits(Pc *pc, uint32_t address, uint8_t mask, uint8_t bits);
+
 void bios_install(Pc *pc);
 void keyboard_bios_install(Pc *pc);
 bool keyboard_bios_has_room(Pc *pc);
+bool keyboard_bios_store(Pc *pc, uint16_t key);
 void time_bios_install(Pc *pc);
 void system_bios_install(Pc *pc);
 Nanoseconds system_bios_update(Pc *pc, Nanoseconds now);
 
 extern const CallTable keyboard_calls;
+extern const CallTable printer_calls;
 extern const CallTable time_calls;
 extern const CallTable system_calls;
 

@@ -267,6 +267,7 @@ void terminal_hide(Terminal *terminal)
 
 void terminal_print(Terminal *terminal, const Surface *text, unsigned first_row)
 {
+    send(terminal, "\r\x1B[K");
     unsigned last_row = text->height - 1;
     while (last_row > text->cursor.row && surface_row_length(text, last_row, false) == 0)
         last_row--;

@@ -1,23 +1,22 @@
-/* The text screen: cells, cursors, scrolling and the teletype. */
+/* A screen of characters, in any mode: cells, cursors, scrolling and the teletype. */
 #include "pc/state.h"
 
-enum {
-    MONO_TEXT = 0xB0000,
-    COLOUR_TEXT = 0xB8000,
-    TEXT_BYTES = 0x8000,
-    CELL_BYTES = 2,
-    MOST_COLUMNS = 255,
-};
+enum { MOST_COLUMNS = 255 };
 
 Screen screen_of_page(Pc *pc, uint8_t page)
 {
     Memory *memory = pc->memory;
+    PixelLayout layout = pc->video.canvas.layout;
+    bool is_text = layout == PIXELS_NONE;
     bool is_mono = memory_read16(memory, BDA_CRTC_PORT) == CRTC_MONO_PORT;
     unsigned columns = memory_read16(memory, BDA_COLUMNS);
-    page %= VIDEO_PAGES;
-    uint32_t offset = page * (uint32_t)memory_read16(memory, BDA_PAGE_BYTES) % TEXT_BYTES;
+    page = is_text || layout == PIXELS_PLANAR ? page % VIDEO_PAGES : 0;
+    uint32_t offset = page * (uint32_t)memory_read16(memory, BDA_PAGE_BYTES);
+    offset %= is_text ? TEXT_BYTES : WINDOW_BYTES;
     return (Screen){
         .page = page,
+        .is_text = is_text,
+        .offset = offset,
         .address = (is_mono ? MONO_TEXT : COLOUR_TEXT) + offset,
         .columns = MIN(MAX(columns, 1), MOST_COLUMNS),
         .rows = memory_read8(memory, BDA_LAST_ROW) + 1U,
@@ -29,7 +28,7 @@ Screen screen_active(Pc *pc)
     return screen_of_page(pc, memory_read8(pc->memory, BDA_ACTIVE_PAGE));
 }
 
-uint32_t screen_cell_address(const Screen *screen, Position position)
+static uint32_t screen_cell_address(const Screen *screen, Position position)
 {
     return screen->address + (position.row * screen->columns + position.column) * CELL_BYTES;
 }
@@ -47,7 +46,7 @@ void screen_set_cursor(Pc *pc, const Screen *screen, Position position)
     if (screen->page != memory_read8(pc->memory, BDA_ACTIVE_PAGE))
         return;
     uint16_t cell = (uint16_t)(screen_cell_address(screen, position) % TEXT_BYTES / CELL_BYTES);
-    store16(&pc->video.crtc.values[CRTC_CURSOR_ADDRESS], __builtin_bswap16(cell));
+    store16(&pc->video.regs.crtc.values[CRTC_CURSOR_ADDRESS], __builtin_bswap16(cell));
 }
 
 unsigned pc_console_column(Pc *pc)
@@ -56,7 +55,15 @@ unsigned pc_console_column(Pc *pc)
     return screen_cursor(pc, &screen).column;
 }
 
-void screen_fill(Pc *pc, uint32_t address, size_t cells, uint8_t character, int attribute)
+Cell screen_read(Pc *pc, const Screen *screen, Position at)
+{
+    if (!screen->is_text)
+        return (Cell){.character = canvas_read_glyph(pc, screen, at)};
+    uint16_t word = memory_read16(pc->memory, screen_cell_address(screen, at));
+    return (Cell){(uint8_t)word, (uint8_t)(word >> 8)};
+}
+
+static void fill_text(Pc *pc, uint32_t address, size_t cells, uint8_t character, int attribute)
 {
     uint32_t end = (uint32_t)MIN(address + cells * CELL_BYTES, COLOUR_TEXT + TEXT_BYTES);
     for (; address < end; address += CELL_BYTES) {
@@ -64,6 +71,21 @@ void screen_fill(Pc *pc, uint32_t address, size_t cells, uint8_t character, int 
             memory_write8(pc->memory, address, character);
         else
             memory_write16(pc->memory, address, (uint16_t)(attribute << 8 | character));
+    }
+}
+
+void screen_fill(Pc *pc, const Screen *screen, Position at, size_t cells, uint8_t character,
+                 int attribute)
+{
+    if (screen->is_text) {
+        fill_text(pc, screen_cell_address(screen, at), cells, character, attribute);
+        return;
+    }
+    for (; cells > 0 && at.row < MIN(screen->rows, UINT8_MAX); cells--) {
+        canvas_write_glyph(pc, screen, at, character,
+                           attribute == KEEP_ATTRIBUTE ? PLAIN_ATTRIBUTE : (uint8_t)attribute);
+        if (++at.column >= screen->columns)
+            at = (Position){.row = at.row + 1};
     }
 }
 
@@ -75,13 +97,20 @@ void screen_scroll(Pc *pc, const Screen *screen, Position top_left, Position bot
     if (width <= 0 || height <= 0)
         return;
     int distance = lines == 0 ? height : MIN(MAX(lines, -lines), height);
+    if (!screen->is_text) {
+        canvas_scroll(pc, screen, (Area){top_left.column, top_left.row, width, height},
+                      lines < 0 ? -distance : distance, attribute);
+        return;
+    }
     int pitch = (int)screen->columns * CELL_BYTES;
     uint32_t row = screen_cell_address(screen, top_left);
     int kept = height - distance;
 
     if (lines > 0 && width == (int)screen->columns) {
+        if (kept > 0 && height == (int)screen->rows)
+            monitor_keep_rows(pc, screen, distance);
         memory_move(pc->memory, row, row + distance * pitch, (size_t)kept * pitch);
-        screen_fill(pc, row + kept * pitch, (size_t)distance * width, ' ', attribute);
+        fill_text(pc, row + kept * pitch, (size_t)distance * width, ' ', attribute);
         return;
     }
     if (lines < 0) {
@@ -92,7 +121,7 @@ void screen_scroll(Pc *pc, const Screen *screen, Position top_left, Position bot
         if (i < kept)
             memory_move(pc->memory, row, row + distance * pitch, (size_t)width * CELL_BYTES);
         else
-            screen_fill(pc, row, width, ' ', attribute);
+            fill_text(pc, row, width, ' ', attribute);
     }
 }
 
@@ -103,7 +132,7 @@ static Position next_line(Pc *pc, const Screen *screen, Position at)
         return at;
     }
     at.row = (uint8_t)(screen->rows - 1);
-    uint8_t attribute = memory_read8(pc->memory, screen_cell_address(screen, at) + 1);
+    uint8_t attribute = screen->is_text ? screen_read(pc, screen, at).attribute : 0;
     screen_scroll(pc, screen, (Position){0}, (Position){UINT8_MAX, UINT8_MAX}, 1, attribute);
     return at;
 }
@@ -123,19 +152,23 @@ Position screen_type(Pc *pc, const Screen *screen, Position at, uint8_t characte
     case '\n':
         return next_line(pc, screen, at);
     default:
-        screen_fill(pc, screen_cell_address(screen, at), 1, character, attribute);
+        screen_fill(pc, screen, at, 1, character, attribute);
         if (++at.column < screen->columns)
             return at;
+        if (pc->video.ansi.never_wraps)
+            return (Position){at.column - 1, at.row};
         at.column = 0;
         return next_line(pc, screen, at);
     }
 }
 
-void video_teletype(Pc *pc, const uint8_t *bytes, size_t length)
+void video_teletype(Pc *pc, const uint8_t *bytes, size_t length, int attribute)
 {
+    monitor_before_teletype(pc);
     Screen screen = screen_active(pc);
     Position at = screen_cursor(pc, &screen);
     for (size_t i = 0; i < length; i++)
-        at = screen_type(pc, &screen, at, bytes[i], KEEP_ATTRIBUTE);
+        at = screen_type(pc, &screen, at, bytes[i], attribute);
     screen_set_cursor(pc, &screen, at);
+    monitor_after_teletype(pc);
 }
