@@ -75,7 +75,7 @@ static void set_echo(Ems *ems, unsigned window, bool is_echo)
     ems->windows[window].is_echo = is_echo;
     if (is_echo)
         memory_attach(ems->memory, (MemoryDevice){read_echo, write_echo, ems,
-                                                  window_address(window), EMS_PAGE_BYTES});
+                                                  window_address(window), EMS_PAGE_BYTES, NULL});
     else
         memory_detach(ems->memory, window_address(window));
 }

@@ -64,7 +64,7 @@ static void write_pixel(Pc *pc, const Screen *screen, unsigned x, unsigned y, ui
     if (canvas->layout == PIXELS_CGA) {
         uint8_t mask = (uint8_t)(((1U << canvas->bits) - 1) << cga_shift(canvas, x));
         bios_change_bits(pc, cga_address(canvas, x, y), mask,
-                         (pixel << cga_shift(canvas, x)) & mask);
+                         (uint8_t)(pixel << cga_shift(canvas, x)) & mask);
     }
     for (unsigned i = 0; canvas->layout == PIXELS_PLANAR && i < PLANE_COUNT; i++) {
         uint32_t *word = planar_word(video, screen, x, y);

@@ -238,7 +238,7 @@ static void set_mode(Pc *pc, Registers *regs)
 {
     Video *video = &pc->video;
     const VesaMode *mode = find_mode(regs->bx);
-    uint8_t keeps = regs->bx & MODE_KEEPS_MEMORY ? MODE_KEEP_MEMORY : 0;
+    uint8_t keeps = (uint8_t)(regs->bx & MODE_KEEPS_MEMORY ? MODE_KEEP_MEMORY : 0);
     bool is_linear = regs->bx & MODE_IS_LINEAR;
     if ((regs->bx & MODE_NUMBER) < FIRST_VESA_MODE) {
         regs->ax = video_set_mode(pc, regs->bl | keeps) ? VBE_OK : VBE_FAILED;
