@@ -1,8 +1,11 @@
 """Runs commands in turn, checks their results and prints ratios beside their targets."""
 
+import contextlib
 import os
+import pty
 import subprocess
 import sys
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Optional, Sequence
@@ -73,6 +76,25 @@ class Bench:
             sys.exit(f"{command.arguments} ended with {int(status)}: {finished.stderr.decode()}")
         result = result_file.read_bytes() if result_file else finished.stdout
         return Sample(float(seconds), float(cpu_seconds), int(resident), result.strip())
+
+    def run_in_terminal(self, command: Command) -> Sample:
+        """Its result is all that the pseudo-terminal was sent."""
+        started = time.monotonic()
+        child, terminal = pty.fork()
+        if child == 0:
+            os.chdir(self.folder)
+            os.execve(command.arguments[0], list(command.arguments), {"TERM": "xterm"})
+        shown = b""
+        # Linux reports the end of a terminal's output as an error.
+        with contextlib.suppress(OSError):
+            while more := os.read(terminal, 65536):
+                shown += more
+        _, status, usage = os.wait4(child, 0)
+        os.close(terminal)
+        if os.waitstatus_to_exitcode(status) != command.status:
+            sys.exit(f"{command.arguments} ended with {status:#x}: {shown[-400:]!r}")
+        cpu_seconds = usage.ru_utime + usage.ru_stime
+        return Sample(time.monotonic() - started, cpu_seconds, usage.ru_maxrss, shown)
 
     def compare(self, commands: dict[str, Command], same_results: bool = True) -> dict[str, Sample]:
         """Interleaves the commands, and gives the median run of each."""

@@ -11,6 +11,14 @@
 #include <stdatomic.h>
 #include <stdio.h>
 
+/* A loop that has been seen to count between timer ticks. */
+typedef struct {
+    uint32_t suspect;
+    uint32_t loop;
+    uint32_t code; /* Its first bytes, in case another program comes to lie there. */
+    Nanoseconds due;
+} Pacing;
+
 struct Extdos {
     Settings settings;
     int descriptors[STREAM_COUNT];
@@ -40,6 +48,8 @@ struct Extdos {
     Nanoseconds started; /* On the host's monotonic clock. */
     bool is_running;
     bool is_halted;
+    Nanoseconds nap;
+    Pacing pacing;
     int status;
     atomic_int stop_status; /* Not 0 once extdos_stop has been called. */
 };
@@ -49,6 +59,9 @@ bool machine_assemble(Extdos *machine);
 void machine_take_apart(Extdos *machine);
 /* Every service's tables of calls, for the docs. Returns how many there are. */
 size_t machine_call_tables(const CallTable **tables, size_t capacity);
+
+/* After the CPU has used up a budget with that much work: how long it should rest. */
+Nanoseconds machine_pace(Extdos *machine, uint64_t work);
 
 bool machine_add_display(Extdos *machine);
 bool machine_add_printer(Extdos *machine);

@@ -9,13 +9,16 @@ enum {
     MOST_BUDGET = 250000,
     /* What a system call counts for on a repeatable clock. */
     WORK_PER_CALL = 100,
+    WORK_THAT_ENDS_A_REST = 20000,
     EXIT_BY_SIGNAL = 128,
 };
 
 /* A sleep ends this often, in case another thread has called extdos_stop. */
 #define LONGEST_SLEEP (100 * MILLISECOND)
 /* A program that polls may be watching something that no interrupt announces. */
-#define LONGEST_NAP (20 * MILLISECOND)
+#define NAP_STEP (5 * MILLISECOND)
+#define LONGEST_NAP (60 * MILLISECOND)
+#define BUSY (-1)
 
 static int32_t budget_for(Nanoseconds span)
 {
@@ -38,8 +41,11 @@ static void sleep_for(Extdos *machine, Nanoseconds span, Nanoseconds until)
     }
     dos_flush(machine->dos);
     machine_flush_printer(machine);
-    Nanoseconds left = MIN(until, time_limit(machine)) - host_monotonic_time();
-    bool has_input = console_wait(console, MAX(MIN(span, left), 0));
+    until = MIN(until, time_limit(machine));
+    Nanoseconds next_showing = pc_show_before_sleep(machine->pc);
+    Nanoseconds left = MIN(until, next_showing) - host_monotonic_time();
+    span = MAX(MIN(span, left), 0);
+    bool has_input = console_wait(console, span);
     /* How long a pipe takes to fill must not show in a repeatable run. A person does. */
     if (!has_input && console_is_raw(console))
         clock_advance(&machine->clock, span);
@@ -57,25 +63,38 @@ static void serve(Extdos *machine, CpuStop stop)
     }
 }
 
-static void run_slice(Extdos *machine, Nanoseconds until)
+/* Naps grow while nothing comes of them, since waking costs more than the polls do. */
+static Nanoseconds next_nap(Extdos *machine)
+{
+    machine->nap = MIN(machine->nap + NAP_STEP, LONGEST_NAP);
+    return machine->nap;
+}
+
+/* Returns how long the machine now has nothing to do, or BUSY. */
+static Nanoseconds run_slice(Extdos *machine)
 {
     Cpu *cpu = machine->cpu;
-    Nanoseconds span = pc_update(machine->pc) - clock_elapsed(&machine->clock);
+    Nanoseconds span = MAX(pc_update(machine->pc) - clock_elapsed(&machine->clock), 0);
     bool is_due = cpu->interrupt_line && (cpu->regs.eflags & FLAG_IF);
-    if (machine->is_halted && !is_due) {
-        machine->is_halted = false;
-        sleep_for(machine, span, until);
-        return;
-    }
+    bool was_halted = machine->is_halted;
     machine->is_halted = false;
+    if (was_halted && !is_due)
+        return span;
     if (services_take_idleness(machine->services) && !is_due) {
-        sleep_for(machine, MIN(span, LONGEST_NAP), until);
-        return;
+        Nanoseconds nap = next_nap(machine);
+        return MIN(span, nap);
     }
-    uint64_t work = cpu_work(cpu);
+    uint64_t before = cpu_work(cpu);
     CpuStop stop = cpu_run(cpu, budget_for(span));
-    clock_advance(&machine->clock, (Nanoseconds)(cpu_work(cpu) - work) * CLOCK_TIME_PER_WORK);
+    uint64_t work = cpu_work(cpu) - before;
+    clock_advance(&machine->clock, (Nanoseconds)work * CLOCK_TIME_PER_WORK);
     serve(machine, stop);
+    if (work >= WORK_THAT_ENDS_A_REST)
+        machine->nap = 0;
+    if (stop != CPU_STOP_BUDGET || machine->clock.repeatable)
+        return BUSY;
+    Nanoseconds pause = machine_pace(machine, work);
+    return pause ? pause : BUSY;
 }
 
 /* A screenshot that is taken at the time-out can only repeat if the machine's clock decides. */
@@ -130,7 +149,9 @@ static void run_until(Extdos *machine, Nanoseconds until)
 {
     bool watches_time = until != NEVER || machine->settings.timeout;
     while (machine->is_running) {
-        run_slice(machine, until);
+        Nanoseconds rest = run_slice(machine);
+        if (rest != BUSY)
+            sleep_for(machine, rest, until);
         Nanoseconds now = watches_time ? host_monotonic_time() : 0;
         check_limits(machine, now);
         Outcome outcome = services_outcome(machine->services);

@@ -16,13 +16,15 @@ enum {
     REST_PER_SHOWING = 3,
 };
 
+#define LEAST_REST MILLISECOND
 #define FRAME_TIME (SECOND / 60)
 #define TERMINAL_PICTURE_TIME (SECOND / 15)
 /* Text that has not changed is shown again this often, for a cursor's blink or a new size. */
-#define STILL_TIME (100 * MILLISECOND)
+#define STILL_TIME (200 * MILLISECOND)
 /* A program that is over sooner leaves its last screen, with no flicker before it. */
 #define TAKE_OVER_DELAY (40 * MILLISECOND)
-#define WINDOW_POLL_TIME (12 * MILLISECOND)
+#define WINDOW_POLL_TIME (10 * MILLISECOND)
+#define IDLE_WINDOW_POLL_TIME (60 * MILLISECOND)
 
 struct StreamWatch {
     /* What the screen holds if only the teletype has written to it. */
@@ -203,7 +205,8 @@ static bool is_same_text(const Surface *a, const Surface *b)
 static void refresh(Pc *pc, Nanoseconds host_now)
 {
     Monitor *monitor = &pc->monitor;
-    monitor->next_refresh = host_now + FRAME_TIME;
+    monitor->next_refresh = host_now + LEAST_REST;
+    monitor->next_busy_refresh = host_now + FRAME_TIME;
     monitor->work_when_refreshed = cpu_work(pc->cpu);
     Surface previous = monitor->surface;
     monitor->surface = monitor->spare;
@@ -213,9 +216,11 @@ static void refresh(Pc *pc, Nanoseconds host_now)
         return;
     display_show(monitor->display, &monitor->surface);
     monitor->last_shown = host_monotonic_time();
-    bool is_rough = !monitor->surface.is_text && !display_has_window(monitor->display);
+    Nanoseconds period = display_has_window(monitor->display) ? FRAME_TIME
+                         : monitor->surface.is_text           ? LEAST_REST
+                                                              : TERMINAL_PICTURE_TIME;
     monitor->next_refresh =
-        MAX(host_now + (is_rough ? TERMINAL_PICTURE_TIME : FRAME_TIME),
+        MAX(host_now + period,
             monitor->last_shown + (monitor->last_shown - host_now) * REST_PER_SHOWING);
 }
 
@@ -232,29 +237,52 @@ static void follow_graphics(Pc *pc)
     }
 }
 
-Nanoseconds monitor_update(Pc *pc, Nanoseconds now)
+static void look_at_screen(Pc *pc, Nanoseconds host_now)
+{
+    Monitor *monitor = &pc->monitor;
+    if (monitor->is_whole) {
+        refresh(pc, host_now);
+        return;
+    }
+    monitor->next_refresh = host_now + FRAME_TIME;
+    if (!is_as_expected(pc))
+        stop_streaming(pc);
+}
+
+void monitor_update(Pc *pc)
 {
     Monitor *monitor = &pc->monitor;
     if (monitor->kind == DISPLAY_AUTO && monitor->display && !monitor->watch)
         follow_graphics(pc);
     if (!monitor->is_whole && !monitor->watch)
-        return NEVER;
-
+        return;
+    /* A program that has just woken has drawn nothing yet. */
     Nanoseconds host_now = host_monotonic_time();
-    if (host_now >= monitor->next_refresh && !monitor->is_whole) {
-        monitor->next_refresh = host_now + FRAME_TIME;
-        monitor->work_when_refreshed = cpu_work(pc->cpu);
-        if (!is_as_expected(pc))
-            stop_streaming(pc);
-    } else if (host_now >= monitor->next_refresh) {
-        refresh(pc, host_now);
-    }
-    /* The host's time must not decide where the runs of a repeatable machine end. */
-    if (pc->services->clock->repeatable)
+    if (monitor->has_slept)
+        monitor->next_busy_refresh = host_now + FRAME_TIME;
+    monitor->has_slept = false;
+    if (host_now >= MAX(monitor->next_refresh, monitor->next_busy_refresh))
+        look_at_screen(pc, host_now);
+}
+
+Nanoseconds pc_show_before_sleep(Pc *pc)
+{
+    Monitor *monitor = &pc->monitor;
+    if (!monitor->is_whole && !monitor->watch)
         return NEVER;
-    Nanoseconds deadline = display_has_window(monitor->display) ? now + WINDOW_POLL_TIME : NEVER;
-    bool may_have_changed = cpu_work(pc->cpu) != monitor->work_when_refreshed;
-    return may_have_changed ? MIN(deadline, now + monitor->next_refresh - host_now) : deadline;
+    monitor->has_slept = true;
+    Nanoseconds host_now = host_monotonic_time();
+    if (host_now >= monitor->next_refresh || !monitor->is_whole)
+        look_at_screen(pc, host_now);
+    if (!monitor->is_whole)
+        return NEVER;
+    if (cpu_work(pc->cpu) != monitor->work_when_refreshed)
+        return monitor->next_refresh;
+    /* A window's events do not end a sleep. */
+    bool is_in_use = pc_now(pc) - pc->input.last_event < SECOND;
+    if (!display_has_window(monitor->display))
+        return NEVER;
+    return host_now + (is_in_use ? WINDOW_POLL_TIME : IDLE_WINDOW_POLL_TIME);
 }
 
 bool pc_connect_display(Pc *pc, Display *display, MonitorOptions options, Error *error)

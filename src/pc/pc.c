@@ -110,12 +110,12 @@ Nanoseconds pc_update(Pc *pc)
         services_fail(pc->services, EXIT_FAILED, "the program restarted the computer");
     pc->reset_is_pending = false;
 
+    monitor_update(pc);
     Nanoseconds now = clock_elapsed(pc->services->clock);
     Nanoseconds deadline = pit_update(pc, now);
     deadline = earlier(deadline, cmos_update(pc, now));
     deadline = earlier(deadline, input_update(pc, now));
     deadline = earlier(deadline, video_update(pc, now));
-    deadline = earlier(deadline, monitor_update(pc, now));
     deadline = earlier(deadline, keyboard_update(pc, now));
     deadline = earlier(deadline, system_bios_update(pc, now));
 

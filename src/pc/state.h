@@ -117,8 +117,10 @@ typedef struct {
     bool is_whole;      /* The display has the whole screen, and not a stream. */
     Surface surface;
     Surface spare;
-    Nanoseconds next_refresh; /* These two are on the host's clock. */
+    Nanoseconds next_refresh; /* These three are on the host's clock. */
+    Nanoseconds next_busy_refresh;
     Nanoseconds last_shown;
+    bool has_slept;
     uint64_t work_when_refreshed;
 } Monitor;
 
@@ -221,7 +223,7 @@ void input_note_empty_poll(Pc *pc);
 /* Whether a script, a window or a key on its way may yet give the program input. */
 bool input_may_come(const Pc *pc);
 
-Nanoseconds monitor_update(Pc *pc, Nanoseconds now);
+void monitor_update(Pc *pc);
 void monitor_destroy(Pc *pc);
 void monitor_before_teletype(Pc *pc);
 void monitor_after_teletype(Pc *pc);
