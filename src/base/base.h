@@ -58,6 +58,14 @@ void text_add(Text *text, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Adds untrusted bytes in double quotes, with all but printable ASCII escaped. */
 void text_add_quoted(Text *text, const void *bytes, size_t length);
 
+/* Where a report goes, a line at a time with no line end. */
+typedef struct {
+    void (*take)(void *owner, const char *line);
+    void *owner;
+} LineSink;
+
+void sink_line(LineSink sink, const char *format, ...) PRINTF_LIKE(2, 3);
+
 static inline uint16_t load16(const void *at)
 {
     uint16_t value;

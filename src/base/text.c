@@ -38,3 +38,13 @@ void text_add_quoted(Text *text, const void *bytes, size_t length)
     }
     text_add(text, "\"");
 }
+
+void sink_line(LineSink sink, const char *format, ...)
+{
+    char line[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    sink.take(sink.owner, line);
+}

@@ -56,6 +56,7 @@ typedef enum {
     CPU_STOP_EVENT,    /* While `supervised`: `event` holds what was not delivered. */
     CPU_STOP_HALT,     /* EIP is past the HLT. The caller waits; running again resumes. */
     CPU_STOP_SHUTDOWN, /* A triple fault; `faults` holds the chain. */
+    CPU_STOP_PAUSE,    /* The observer asked for it. */
 } CpuStop;
 
 typedef enum {
@@ -104,8 +105,22 @@ typedef struct {
     void (*run)(void *owner);
     /* Cached translations of linear addresses are stale. */
     void (*paging_changed)(void *owner);
+    /* The observer's marks have changed. */
+    void (*marks_changed)(void *owner);
     void *owner;
 } CpuEngine;
+
+/* A debugger. The program cannot tell that there is one. */
+typedef struct {
+    /* Asked before each instruction that is interpreted, and before translated code is entered. */
+    bool (*pauses)(void *owner);
+    /* Whether an instruction must be interpreted, so that `pauses` is asked there. */
+    bool (*marks)(void *owner, uint32_t linear, uint32_t eip);
+    /* True pauses at the instruction that caused `faults[0]`, with nothing delivered. */
+    bool (*holds_fault)(void *owner);
+    bool marks_everything;
+    void *owner; /* NULL if there is no observer. */
+} CpuObserver;
 
 /* An 80-bit value as it lies in memory. */
 typedef struct {
@@ -178,6 +193,7 @@ struct Cpu {
     Memory *memory;
     CpuBus bus;
     CpuEngine engine;
+    CpuObserver observer;
     struct Interpreter *interpreter;
 };
 
@@ -233,6 +249,15 @@ static inline bool cpu_in_v86_mode(const Cpu *cpu)
 static inline bool cpu_uses_selectors(const Cpu *cpu)
 {
     return (cpu->system.cr0 & CR0_PE) && !cpu_in_v86_mode(cpu);
+}
+
+/* Stops the run if the observer wants that here. */
+static inline bool cpu_pauses(Cpu *cpu)
+{
+    if (LIKELY(!cpu->observer.owner) || !cpu->observer.pauses(cpu->observer.owner))
+        return false;
+    cpu->stop = CPU_STOP_PAUSE;
+    return true;
 }
 
 static inline void *cpu_engine_area(Cpu *cpu)

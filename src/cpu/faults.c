@@ -141,6 +141,10 @@ void fault_deliver(Cpu *cpu)
     const CpuEvent *raised = &interpreter_of(cpu)->raised.event;
 
     fault_record(cpu);
+    if (cpu->observer.owner && cpu->observer.holds_fault(cpu->observer.owner)) {
+        interpreter_stop(cpu, CPU_STOP_PAUSE);
+        return;
+    }
     for (unsigned tries = 0; tries < MOST_TRIES; tries++) {
         CpuEvent event = *raised;
         if (fault_attempt(cpu, signal_event, &event))

@@ -279,7 +279,7 @@ INLINE void run(Cpu *cpu, Until until)
         bool shadowed = cpu->interrupt_shadow;
         if (UNLIKELY(interrupt_is_due(cpu)) && !shadowed) {
             take_interrupt(cpu);
-            if (cpu->system.supervised)
+            if (cpu->system.supervised || cpu->observer.owner)
                 return;
             choose_direct_limit(cpu);
         }
@@ -318,22 +318,40 @@ static void run_to_stop(Cpu *cpu, void *unused)
     run(cpu, UNTIL_STOP);
 }
 
+static bool goes_on(const Cpu *cpu)
+{
+    return cpu->stop == CPU_RUNNING && cpu->budget > 0;
+}
+
 void cpu_step(Cpu *cpu)
 {
-    if (!fault_attempt(cpu, run_one, NULL))
+    if (!cpu_pauses(cpu) && !fault_attempt(cpu, run_one, NULL))
         fault_deliver(cpu);
+}
+
+static void step_to_jump_observed(Cpu *cpu)
+{
+    uint32_t before;
+    do {
+        before = cpu->regs.eip;
+        cpu_step(cpu);
+    } while (goes_on(cpu) && cpu->regs.eip - before - 1 < INSTRUCTION_MAX_BYTES);
 }
 
 void cpu_step_to_jump(Cpu *cpu)
 {
-    if (!fault_attempt(cpu, run_to_jump, NULL))
+    if (cpu->observer.owner)
+        step_to_jump_observed(cpu);
+    else if (!fault_attempt(cpu, run_to_jump, NULL))
         fault_deliver(cpu);
 }
 
 void interpreter_run(Cpu *cpu)
 {
-    while (cpu->stop == CPU_RUNNING && cpu->budget > 0) {
-        if (!fault_attempt(cpu, run_to_stop, NULL))
+    while (goes_on(cpu)) {
+        if (cpu->observer.owner)
+            cpu_step(cpu);
+        else if (!fault_attempt(cpu, run_to_stop, NULL))
             fault_deliver(cpu);
     }
 }
@@ -344,8 +362,12 @@ static void deliver_for_host(Cpu *cpu, void *event)
     interrupt_deliver(cpu, *(CpuEvent *)event);
 }
 
+/* No instruction would raise a fault of the host's again, so the observer may not hold one. */
 void cpu_deliver(Cpu *cpu, CpuEvent event)
 {
+    void *observer = cpu->observer.owner;
+    cpu->observer.owner = NULL;
     if (!fault_attempt(cpu, deliver_for_host, &event))
         fault_deliver(cpu);
+    cpu->observer.owner = observer;
 }

@@ -79,6 +79,12 @@ bool dos_on_process_end(Dos *dos, DosEndHook *hook, void *owner)
     return true;
 }
 
+void dos_on_process_start(Dos *dos, DosStartHook *hook, void *owner)
+{
+    dos->start_hook = hook;
+    dos->start_hook_owner = owner;
+}
+
 bool dos_add_loader(Dos *dos, DosLoader loader)
 {
     if (dos->loader_count == MOST_HOOKS)

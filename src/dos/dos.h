@@ -121,6 +121,13 @@ void dos_set_dta(Dos *dos, FarPointer dta);
 typedef void DosEndHook(void *owner, uint16_t psp, bool stays_resident);
 bool dos_on_process_end(Dos *dos, DosEndHook *hook, void *owner);
 
+/* For a debugger: runs when EXEC has loaded a program, just before its first instruction. */
+typedef void DosStartHook(void *owner, uint16_t psp, const char *path);
+void dos_on_process_start(Dos *dos, DosStartHook *hook, void *owner);
+/* These only read. */
+void dos_report_arena(Dos *dos, LineSink sink);
+void dos_report_files(Dos *dos, LineSink sink);
+
 /* A file that EXEC is about to run. */
 typedef struct {
     const char *path;    /* In full, for dos_open. */

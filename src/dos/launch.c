@@ -359,7 +359,7 @@ static void boot(void *owner)
         services_notice(
             dos->services,
             "it tried to change %s, on a read-only drive; mount that folder with --drive", refused);
-    services_finish(dos->services, status);
+    services_finish_for_program(dos->services, status);
 }
 
 bool dos_launch(Dos *dos, const DosLaunch *launch, Error *error)

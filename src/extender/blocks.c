@@ -232,3 +232,13 @@ DosError dos_block_free(Client *client, uint16_t selector)
         free_tiles(extender, selector, 0, tiles_held(extender, selector));
     return error;
 }
+
+void extender_report_blocks(const Extender *extender, LineSink sink)
+{
+    sink_line(sink, "handle    address        bytes  client");
+    for (size_t i = 0; i < extender->block_count; i++) {
+        const Block *block = &extender->blocks[i];
+        sink_line(sink, "%08X  %08X  %10u  %6u", block->handle, block->run.address, block->bytes,
+                  block->owner);
+    }
+}

@@ -24,6 +24,9 @@ void extender_destroy(Extender *extender);
 /* Lets programs find the DPMI host through Int 2Fh. */
 void extender_offer_dpmi(Extender *extender);
 
+/* For a debugger: the memory that clients hold. */
+void extender_report_blocks(const Extender *extender, LineSink sink);
+
 /* Its tables of calls, ending in NULL, for the docs. */
 const CallTable *const *extender_call_tables(void);
 

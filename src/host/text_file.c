@@ -93,8 +93,11 @@ char *text_file_read(const char *path, size_t most, Error *error)
 {
     size_t length;
     char *text = (char *)whole_file_read(path, most, &length, error);
-    if (!text)
-        return NULL;
+    return text ? text_from_bytes(text, length, path, error) : NULL;
+}
+
+char *text_from_bytes(char *text, size_t length, const char *path, Error *error)
+{
     const char *encoding = wide_encoding((const uint8_t *)text, length);
     if (encoding) {
         char *wide = text;

@@ -12,5 +12,7 @@ uint8_t *whole_file_read(const char *path, size_t most, size_t *length, Error *e
  * as one string with LF line ends, to be freed. UTF-16 becomes UTF-8.
  */
 char *text_file_read(const char *path, size_t most, Error *error);
+/* The same for a file already read, with a NUL after it. It takes `text` over. */
+char *text_from_bytes(char *text, size_t length, const char *path, Error *error);
 
 #endif

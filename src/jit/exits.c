@@ -15,7 +15,8 @@ bool must_interpret(const Cpu *cpu)
     uint32_t flags = cpu->regs.eflags;
     bool checks_alignment = (flags & FLAG_AC) && (cpu->system.cr0 & CR0_AM) && cpu->system.cpl == 3;
     return (flags & (FLAG_TF | FLAG_RF)) || (cpu->interrupt_line && (flags & FLAG_IF)) ||
-           cpu->interrupt_shadow || (cpu->dr[7] & DR7_ENABLED) || checks_alignment;
+           cpu->interrupt_shadow || (cpu->dr[7] & DR7_ENABLED) || checks_alignment ||
+           cpu->observer.marks_everything;
 }
 
 static void hand_state_over(Jit *jit)
@@ -87,7 +88,7 @@ static const uint8_t *step(Jit *jit, const Site *site, Exit exit, uint32_t linea
 
     jit->statistics.steps++;
     cpu_step(cpu);
-    if (cpu->stop != CPU_RUNNING || paging_epoch != jit->paging_epoch)
+    if (cpu->stop != CPU_RUNNING || !jit->running_space || paging_epoch != jit->paging_epoch)
         return NULL;
     unsigned new_mode = current_mode(cpu);
     if (!((new_mode ^ mode) & (MODE_PAGING | MODE_USER)))

@@ -87,6 +87,16 @@ static Block *block_to_run(Jit *jit)
     return block;
 }
 
+/* When it is asked, the observer may change its marks, which drops the block. */
+static bool pauses(Jit *jit)
+{
+    Cpu *cpu = jit->cpu;
+    if (LIKELY(!cpu->observer.owner))
+        return false;
+    uint64_t flushes = jit->statistics.flushes;
+    return cpu_pauses(cpu) || jit->statistics.flushes != flushes;
+}
+
 static void run(void *owner)
 {
     Jit *jit = owner;
@@ -100,7 +110,8 @@ static void run(void *owner)
         }
         const Block *block = block_to_run(jit);
         if (block) {
-            run_block(jit, block);
+            if (!pauses(jit))
+                run_block(jit, block);
         } else {
             jit->statistics.cold_runs++;
             take_fpu_from_host(jit);
@@ -117,6 +128,14 @@ static void note_paging_changed(void *owner)
     jit->paging_epoch++;
 }
 
+static void note_marks_changed(void *owner)
+{
+    Jit *jit = owner;
+    jit->taken_link = NULL;
+    if (jit->is_active)
+        flush_blocks(jit);
+}
+
 Jit *jit_create(Cpu *cpu, JitOptions options, Error *error)
 {
     Jit *jit = pages_reserve(sizeof *jit, PAGES_WRITABLE);
@@ -129,7 +148,10 @@ Jit *jit_create(Cpu *cpu, JitOptions options, Error *error)
     jit->options.threshold = MIN(options.threshold, UINT8_MAX);
     jit->options.cache_bytes = MAX(options.cache_bytes, SMALLEST_CACHE_BYTES);
     clear_directory(jit);
-    cpu->engine = (CpuEngine){.run = run, .paging_changed = note_paging_changed, .owner = jit};
+    cpu->engine = (CpuEngine){.run = run,
+                              .paging_changed = note_paging_changed,
+                              .marks_changed = note_marks_changed,
+                              .owner = jit};
     return jit;
 }
 

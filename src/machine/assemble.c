@@ -1,6 +1,7 @@
 /* Builds a machine's parts from its settings, from the bottom up. */
 #include "machine/machine.h"
 
+#include <errno.h>
 #include <limits.h>
 #include <stdio.h>
 
@@ -12,6 +13,10 @@ static void pass_notice(void *owner, const char *line)
 static void pass_trace(void *owner, const char *line)
 {
     Extdos *machine = owner;
+    if (machine->trace_file) {
+        fprintf(machine->trace_file, "%s\n", line);
+        return;
+    }
     console_flush(machine->console);
     if (machine->on_message)
         machine->on_message(machine->message_owner, EXTDOS_TRACE, line);
@@ -107,8 +112,13 @@ static bool add_services(Extdos *machine)
     machine->services = services_create(machine->cpu, &machine->clock, log, &machine->error);
     if (!machine->services)
         return false;
-    if (machine->settings.traced_services)
-        services_start_tracing(machine->services, machine->settings.traced_services);
+    const char *traced = machine->settings.traced_services;
+    const char *path = machine->settings.trace_file;
+    if (path && !(machine->trace_file = fopen(path, "we")))
+        return error_set(&machine->error, EXIT_FAILED, "cannot write %s: %s", path,
+                         strerror(errno));
+    if (traced || path)
+        services_start_tracing(machine->services, traced ? traced : "");
     if (machine->settings.reports_statistics)
         services_start_census(machine->services);
     return true;
@@ -185,6 +195,8 @@ void machine_take_apart(Extdos *machine)
     memory_destroy(machine->memory);
     if (machine->drives)
         drives_destroy(machine->drives);
+    if (machine->trace_file)
+        fclose(machine->trace_file);
     if (machine->console)
         console_destroy(machine->console);
 }

@@ -5,6 +5,7 @@
 enum {
     LINE_BYTES = 512,
     SHOWN_UNDECODED_BYTES = 4,
+    SHOWN_MISSES = 3,
     MCB_NAME = 8,
     MCB_NAME_BYTES = 8,
 };
@@ -93,4 +94,26 @@ void machine_report_fault(Extdos *machine)
     const CpuRegisters *regs = cpu->fault_count ? &cpu->faults[0].regs : &cpu->regs;
     report_instruction(machine, regs);
     report_registers(machine, regs);
+}
+
+void machine_report_what_was_missing(Extdos *machine)
+{
+    char buffer[4 * LINE_BYTES];
+    Text files = text_in(buffer, sizeof buffer);
+    for (size_t age = SHOWN_MISSES; age-- > 0;) {
+        const char *path = drives_recent_miss(machine->drives, age);
+        if (path)
+            text_add(&files, "%s", files.length ? ", " : "");
+        for (; path && *path; path++)
+            text_add(&files, "%c", *path >= ' ' && *path <= '~' ? *path : '?');
+    }
+    if (files.length)
+        machine_say(machine,
+                    "it last looked in vain for %s; if it needs one, mount its folder with --drive",
+                    buffer);
+
+    Text calls = text_in(buffer, sizeof buffer);
+    services_list_unknown_calls(machine->services, &calls);
+    if (calls.length)
+        machine_say(machine, "it made calls that extdos lacks: %s; --trace shows where", buffer);
 }

@@ -43,6 +43,7 @@ struct Extdos {
     MemoryManager *memory_manager;
     Extender *extender;
 
+    FILE *trace_file;
     StringList arguments;
     StringList held_messages;
     Nanoseconds started; /* On the host's monotonic clock. */
@@ -71,10 +72,14 @@ bool machine_hold_message(Extdos *machine, const char *line);
 /* Gives the terminal back, and saves the screenshot. False if output was lost. */
 bool machine_finish_peripherals(Extdos *machine);
 void machine_remove_peripherals(Extdos *machine);
+/* One turn of the loop, for a client that watches the run: a slice of work, a call or a sleep. */
+void machine_advance(Extdos *machine, int32_t most_work);
 
 void machine_say(Extdos *machine, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Explains the CPU's latest exception, which nobody handled. */
 void machine_report_fault(Extdos *machine);
+/* After a failure: the files that the program did not find, and the calls that we lack. */
+void machine_report_what_was_missing(Extdos *machine);
 void machine_report_statistics(Extdos *machine);
 bool machine_write_depfile(Extdos *machine);
 

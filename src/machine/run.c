@@ -71,7 +71,7 @@ static Nanoseconds next_nap(Extdos *machine)
 }
 
 /* Returns how long the machine now has nothing to do, or BUSY. */
-static Nanoseconds run_slice(Extdos *machine)
+static Nanoseconds run_slice(Extdos *machine, int32_t most_work)
 {
     Cpu *cpu = machine->cpu;
     Nanoseconds span = MAX(pc_update(machine->pc) - clock_elapsed(&machine->clock), 0);
@@ -85,7 +85,7 @@ static Nanoseconds run_slice(Extdos *machine)
         return MIN(span, nap);
     }
     uint64_t before = cpu_work(cpu);
-    CpuStop stop = cpu_run(cpu, budget_for(span));
+    CpuStop stop = cpu_run(cpu, MIN(budget_for(span), most_work));
     uint64_t work = cpu_work(cpu) - before;
     clock_advance(&machine->clock, (Nanoseconds)work * CLOCK_TIME_PER_WORK);
     serve(machine, stop);
@@ -137,6 +137,12 @@ static void end_run(Extdos *machine, Outcome outcome)
     is_whole &= flush_output(machine);
     if (outcome.faulted)
         machine_report_fault(machine);
+    if (outcome.faulted || (outcome.status != 0 && outcome.is_programs_own))
+        machine_report_what_was_missing(machine);
+    if (machine->trace_file && (fflush(machine->trace_file) != 0 || ferror(machine->trace_file))) {
+        machine_say(machine, "cannot write %s: %s", machine->settings.trace_file, strerror(errno));
+        is_whole = false;
+    }
     if (machine->settings.depfile && !machine_write_depfile(machine))
         is_whole = false;
     if (machine->settings.reports_statistics)
@@ -145,21 +151,31 @@ static void end_run(Extdos *machine, Outcome outcome)
         machine->status = EXIT_FAILED;
 }
 
+/* False once the run has ended, or `until` has come. */
+static bool advance(Extdos *machine, Nanoseconds until, int32_t most_work)
+{
+    Nanoseconds rest = run_slice(machine, most_work);
+    if (rest != BUSY)
+        sleep_for(machine, rest, until);
+    bool watches_time = until != NEVER || machine->settings.timeout;
+    Nanoseconds now = watches_time ? host_monotonic_time() : 0;
+    check_limits(machine, now);
+    Outcome outcome = services_outcome(machine->services);
+    if (outcome.finished)
+        end_run(machine, outcome);
+    return machine->is_running && now < until;
+}
+
+void machine_advance(Extdos *machine, int32_t most_work)
+{
+    advance(machine, NEVER, most_work);
+}
+
 static void run_until(Extdos *machine, Nanoseconds until)
 {
-    bool watches_time = until != NEVER || machine->settings.timeout;
-    while (machine->is_running) {
-        Nanoseconds rest = run_slice(machine);
-        if (rest != BUSY)
-            sleep_for(machine, rest, until);
-        Nanoseconds now = watches_time ? host_monotonic_time() : 0;
-        check_limits(machine, now);
-        Outcome outcome = services_outcome(machine->services);
-        if (outcome.finished)
-            end_run(machine, outcome);
-        else if (now >= until)
-            return;
-    }
+    bool goes_on = machine->is_running;
+    while (goes_on)
+        goes_on = advance(machine, until, MOST_BUDGET);
 }
 
 bool extdos_step(Extdos *machine, int64_t microseconds)

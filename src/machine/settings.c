@@ -56,6 +56,7 @@ static const Option options[] = {
     {"load", "'FILE ARGS'", "first run a resident program", parse_list_item, FIELD(residents)},
     {"trace", "[SERVICES]", "list each system call, or those of some services", parse_string,
      FIELD(traced_services)},
+    {"trace-file", "FILE", "write that list to a file", parse_string, FIELD(trace_file)},
     {"stats", NULL, "say where the time went", parse_flag, FIELD(reports_statistics)},
 };
 

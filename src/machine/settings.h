@@ -39,6 +39,9 @@ typedef struct {
     char *keys;
     char *screenshot;
     char *printer;
+    char *trace_file;
+    char *profile;
+    char *gdb_port;
     char *traced_services; /* NULL for no tracing, and empty for all. */
 
     uint32_t extended_memory;

@@ -28,6 +28,10 @@ Pool *memmgr_virtual_pool(MemoryManager *manager);
 /* Its tables of calls, ending in NULL, for the docs. */
 const CallTable *const *memmgr_call_tables(void);
 
+/* For a debugger. */
+void memmgr_report_ems(const MemoryManager *manager, LineSink sink);
+void memmgr_report_xms(const MemoryManager *manager, LineSink sink);
+
 /* ---- The pool: all RAM above the HMA. Addresses are physical, and new pages read as zero. ---- */
 
 typedef struct {

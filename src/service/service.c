@@ -76,6 +76,13 @@ void services_notice(Services *services, const char *format, ...)
     va_end(arguments);
 }
 
+void services_finish_for_program(Services *services, int status)
+{
+    Outcome *outcome = &state_of(services)->outcome;
+    if (!outcome->finished)
+        *outcome = (Outcome){.finished = true, .status = status, .is_programs_own = true};
+}
+
 void services_fail(Services *services, ExitStatus status, const char *format, ...)
 {
     if (services_outcome(services).finished)

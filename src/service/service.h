@@ -137,11 +137,13 @@ Supervisor services_set_supervisor(Services *services, Supervisor supervisor);
 typedef struct {
     bool finished;
     int status;
-    bool faulted; /* The CPU's `faults` say why. */
+    bool is_programs_own; /* The program chose the status. */
+    bool faulted;         /* The CPU's `faults` say why. */
 } Outcome;
 
 /* The first of these decides. They return, but no more guest code runs. */
 void services_finish(Services *services, int status);
+void services_finish_for_program(Services *services, int status);
 void services_fail(Services *services, ExitStatus status, const char *format, ...)
     PRINTF_LIKE(3, 4);
 /* Nobody handled the CPU's latest exception. */
@@ -165,6 +167,9 @@ typedef struct {
     uint64_t count;
     Nanoseconds time;
 } CallCount;
+
+/* Adds the first few calls that the program made and we lack, if there were any. */
+void services_list_unknown_calls(Services *services, Text *text);
 
 void services_start_census(Services *services);
 /* The calls made so far, those that took the most time first. */

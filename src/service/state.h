@@ -9,6 +9,7 @@ enum {
     MAX_TASKS = 256,
     MAX_HANDLERS = 2048,
     CENSUS_SLOTS = 4096,
+    MOST_UNKNOWN_CALLS = 8,
     RECENT_POLLS = 8,
 
     /* Trap numbers. */
@@ -60,6 +61,13 @@ typedef struct {
 } Idleness;
 
 typedef struct {
+    const char *service;
+    uint16_t ax, bx, cx, dx;
+} UnknownCall;
+
+typedef struct {
+    UnknownCall unknown[MOST_UNKNOWN_CALLS];
+    size_t unknown_count;
     bool tracing;
     bool counting;
     char traced_services[256];

@@ -165,15 +165,37 @@ void call_end(Services *services, const Call *call, const Registers *regs, const
         trace_call(services, call, regs, error);
 }
 
+static void describe_unknown(const UnknownCall *call, Text *text)
+{
+    text_add(text, "%s AX=%04X BX=%04X CX=%04X DX=%04X", call->service, call->ax, call->bx,
+             call->cx, call->dx);
+}
+
 void call_unknown(Services *services, const char *service, const Registers *regs)
 {
     Observer *observer = &state_of(services)->observer;
+    UnknownCall call = {service, regs->ax, regs->bx, regs->cx, regs->dx};
+    size_t known = 0;
+    while (known < observer->unknown_count &&
+           (observer->unknown[known].service != service || observer->unknown[known].ax != call.ax))
+        known++;
+    if (known == observer->unknown_count && known < COUNT_OF(observer->unknown))
+        observer->unknown[observer->unknown_count++] = call;
     if (!observer->tracing)
         return;
-    char line[128];
-    snprintf(line, sizeof line, "%s AX=%04X BX=%04X CX=%04X DX=%04X -> not implemented", service,
-             regs->ax, regs->bx, regs->cx, regs->dx);
-    emit(services, line);
+    char buffer[128];
+    Text line = text_in(buffer, sizeof buffer);
+    describe_unknown(&call, &line);
+    text_add(&line, " -> not implemented");
+    emit(services, buffer);
+}
+
+void services_list_unknown_calls(Services *services, Text *text)
+{
+    const Observer *observer = &state_of(services)->observer;
+    for (size_t i = 0; i < observer->unknown_count; i++)
+        text_add(text, "%s%s %04Xh", i ? ", " : "", observer->unknown[i].service,
+                 observer->unknown[i].ax);
 }
 
 static int by_falling_time(const void *left, const void *right)

@@ -34,17 +34,50 @@ const char *drives_next_file(const Drives *drives, FileUse use, size_t *cursor)
 
 const char *drives_recent_miss(const Drives *drives, size_t age)
 {
-    if (age >= MIN(drives->miss_count, RECENT_MISSES))
-        return NULL;
-    return drives->misses[(drives->miss_count - 1 - age) % RECENT_MISSES];
+    return age < drives->miss_count ? drives->misses[drives->miss_count - 1 - age] : NULL;
+}
+
+static bool is_program_extension(const char *extension)
+{
+    return !*extension || strcasecmp(extension, ".COM") == 0 ||
+           strcasecmp(extension, ".EXE") == 0 || strcasecmp(extension, ".BAT") == 0;
+}
+
+/* Whether two paths are tries of one search, along a list of folders or of program types. */
+static bool is_same_search(const char *one, const char *other)
+{
+    one = strrchr(one, '\\');
+    other = strrchr(other, '\\');
+    if (!one || !other)
+        return false;
+    size_t stem = strcspn(one, ".");
+    if (stem != strcspn(other, ".") || strncasecmp(one, other, stem) != 0)
+        return false;
+    return strcasecmp(one + stem, other + stem) == 0 ||
+           (is_program_extension(one + stem) && is_program_extension(other + stem));
+}
+
+static void drop_miss(Drives *drives, size_t index)
+{
+    drives->miss_count--;
+    memmove(drives->misses[index], drives->misses[index + 1],
+            (drives->miss_count - index) * sizeof drives->misses[0]);
+}
+
+void forget_misses(Drives *drives, const char *path)
+{
+    for (size_t i = drives->miss_count; i-- > 0;) {
+        if (is_same_search(drives->misses[i], path))
+            drop_miss(drives, i);
+    }
 }
 
 void record_miss(Drives *drives, const char *path)
 {
-    const char *latest = drives_recent_miss(drives, 0);
-    if (latest && strcasecmp(latest, path) == 0)
-        return;
-    char *slot = drives->misses[drives->miss_count++ % RECENT_MISSES];
+    forget_misses(drives, path);
+    if (drives->miss_count == RECENT_MISSES)
+        drop_miss(drives, 0);
+    char *slot = drives->misses[drives->miss_count++];
     string_copy(slot, DOS_PATH_BYTES, path);
     name_to_upper(drives->options.codepage, slot);
 }

@@ -81,6 +81,13 @@ static bool goes_on_to(const Translator *t, const Line *last, uint32_t eip)
     return false;
 }
 
+static uint8_t hints_at(const Translator *t, uint32_t linear, uint32_t eip)
+{
+    const CpuObserver *observer = &t->jit->cpu->observer;
+    bool is_marked = observer->owner && observer->marks(observer->owner, linear, eip);
+    return (uint8_t)(hints_for(t->jit, linear) | (is_marked ? HINT_INTERPRET : 0));
+}
+
 static void decode_lines(Translator *t, uint32_t start)
 {
     size_t length = 0;
@@ -91,7 +98,7 @@ static void decode_lines(Translator *t, uint32_t start)
         if (decode(t->bytes + length, t->byte_count - length, t->jit->cpu->model,
                    has_mode(t, MODE_CODE32), &line->instruction) != DECODE_OK)
             break;
-        line->hints = (uint8_t)hints_for(t->jit, t->block->linear + (uint32_t)length);
+        line->hints = hints_at(t, t->block->linear + (uint32_t)length, line->eip);
         t->line_numbers[length] = (uint8_t)++t->line_count;
         length += line->instruction.length;
     } while (goes_on_to(t, line, start + (uint32_t)length));
