@@ -74,7 +74,8 @@ static bool add_step(Parser *parser, ScriptStep step)
 
 static bool add_key(Parser *parser, UserAction action, Key key)
 {
-    return add_step(parser, (ScriptStep){.has_event = true, .event = {.kind = action, .key = key}});
+    return add_step(parser,
+                    (ScriptStep){.has_event = true, .event = {.action = action, .key = key}});
 }
 
 /* Moves `*text` past one character. */
