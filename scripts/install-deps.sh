@@ -5,7 +5,7 @@ set -euo pipefail
 declare -A packages=(
     [build]="gcc libc6-dev cmake nasm libinih-dev libzydis-dev libsdl2-dev libpng-dev
         console-setup-linux"
-    [test]="libcmocka-dev dosfstools mtools libunicorn-dev zlib1g-dev tmux"
+    [test]="libcmocka-dev dosfstools mtools libunicorn-dev zlib1g-dev tmux xvfb xdotool"
     [lint]="clang-format clang-tidy"
     [bench]="python3 gcc-multilib dosbox qemu-user"
 )

@@ -1,0 +1,7 @@
+%include "check.inc"
+%include "mouse.inc"
+
+begin_checks
+    check_mouse
+end_checks
+mouse_handler retf
