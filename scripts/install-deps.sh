@@ -3,9 +3,9 @@
 set -euo pipefail
 
 declare -A packages=(
-    [build]="gcc libc6-dev cmake nasm libinih-dev libzydis-dev libsdl2-dev libpng-dev
+    [build]="gcc libc6-dev cmake nasm libinih-dev libzydis-dev libedit-dev libedit-dev libsdl2-dev libpng-dev
         console-setup-linux"
-    [test]="libcmocka-dev dosfstools mtools libunicorn-dev zlib1g-dev tmux xvfb xdotool"
+    [test]="libcmocka-dev dosfstools mtools libunicorn-dev zlib1g-dev tmux gdb xvfb xdotool"
     [lint]="clang-format clang-tidy"
     [bench]="python3 gcc-multilib dosbox qemu-user"
 )

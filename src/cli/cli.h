@@ -9,6 +9,7 @@ typedef int Command(Extdos *machine, char **arguments);
 
 Command command_run;
 Command command_shell;
+Command command_debug;
 Command command_info;
 
 /* Prints "extdos: " and a line on stderr, and returns `status`. */
@@ -30,5 +31,7 @@ bool read_configuration(Extdos *machine, const char *path);
 
 /* Runs a started machine to its end. Signals end the run in good order. */
 int run_with_signals(Extdos *machine);
+/* The same under the debugger, to which Ctrl-C then goes. */
+int debug_with_signals(Extdos *machine);
 
 #endif

@@ -9,6 +9,7 @@ static const struct {
 } commands[] = {
     {"run", command_run},
     {"shell", command_shell},
+    {"debug", command_debug},
     {"info", command_info},
 };
 

@@ -10,6 +10,7 @@ static const char usage[] = "Runs DOS and DOS-extended programs as Linux command
                             "\n"
                             "Usage:\n"
                             "  extdos [OPTION...] PROGRAM [ARG...]    run a COM, EXE or BAT file\n"
+                            "  extdos debug [OPTION...] PROGRAM ...   run it under the debugger\n"
                             "  extdos shell [OPTION...] [-c COMMAND]  the DOS prompt\n"
                             "  extdos info [OPTION...] [--json]       what a program would find\n"
                             "\n"

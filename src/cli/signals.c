@@ -1,5 +1,6 @@
 /* Signals end a run in good order: output flushed, the terminal restored, nothing left behind. */
 #include "cli/cli.h"
+#include "debug/debug.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -18,6 +19,12 @@ static void on_end(int signal)
 {
     extdos_stop(signalled_machine, EXIT_BY_SIGNAL + signal);
     alarm(GRACE_SECONDS);
+}
+
+static void on_ctrl_c(int signal)
+{
+    (void)signal;
+    atomic_store(&signalled_machine->has_ctrl_c, true);
 }
 
 static void on_overdue(int signal)
@@ -47,7 +54,7 @@ static void handle(int signal, void (*handler)(int))
         sigaction(signal, &previous, NULL);
 }
 
-int run_with_signals(Extdos *machine)
+static void catch_signals(Extdos *machine)
 {
     signalled_machine = machine;
     handle(SIGINT, on_end);
@@ -59,12 +66,30 @@ int run_with_signals(Extdos *machine)
     /* These two then arrive as errors from write. */
     handle(SIGPIPE, SIG_IGN);
     handle(SIGXFSZ, SIG_IGN);
-    if (machine->settings.timeout)
-        alarm((unsigned)(machine->settings.timeout / SECOND) + GRACE_SECONDS + 1);
-    int status = extdos_run(machine);
+}
 
+static int finish(int status)
+{
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_BLOCK, &all, NULL);
     return status;
+}
+
+int run_with_signals(Extdos *machine)
+{
+    const Settings *settings = &machine->settings;
+    catch_signals(machine);
+    if (settings->gdb_port != NO_PORT)
+        return finish(debug_with_gdb(machine));
+    if (settings->timeout)
+        alarm((unsigned)(settings->timeout / SECOND) + GRACE_SECONDS + 1);
+    return finish(settings->profile ? run_profiled(machine) : extdos_run(machine));
+}
+
+int debug_with_signals(Extdos *machine)
+{
+    catch_signals(machine);
+    handle(SIGINT, on_ctrl_c);
+    return finish(debug_interactively(machine));
 }

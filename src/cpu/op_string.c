@@ -5,7 +5,7 @@
 enum {
     /* Below this, finding the spans costs more than it saves. */
     FEWEST_IN_BULK = 4,
-    BULK_BYTES_PER_WORK = 8,
+    BULK_BYTES_PER_WORK = 64,
     /* However small the budget, a repeated instruction gets this far. */
     FEWEST_PER_TURN = 64,
 };

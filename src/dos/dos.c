@@ -79,10 +79,9 @@ bool dos_on_process_end(Dos *dos, DosEndHook *hook, void *owner)
     return true;
 }
 
-void dos_on_process_start(Dos *dos, DosStartHook *hook, void *owner)
+void dos_observe(Dos *dos, DosObserver observer)
 {
-    dos->start_hook = hook;
-    dos->start_hook_owner = owner;
+    dos->observer = observer;
 }
 
 bool dos_add_loader(Dos *dos, DosLoader loader)

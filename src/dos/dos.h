@@ -121,9 +121,14 @@ void dos_set_dta(Dos *dos, FarPointer dta);
 typedef void DosEndHook(void *owner, uint16_t psp, bool stays_resident);
 bool dos_on_process_end(Dos *dos, DosEndHook *hook, void *owner);
 
-/* For a debugger: runs when EXEC has loaded a program, just before its first instruction. */
-typedef void DosStartHook(void *owner, uint16_t psp, const char *path);
-void dos_on_process_start(Dos *dos, DosStartHook *hook, void *owner);
+/* For a debugger. `started` runs just before a program's first instruction. */
+typedef struct {
+    void (*started)(void *owner, uint16_t psp, const char *path);
+    void (*ended)(void *owner, uint16_t psp);
+    void *owner; /* NULL for no observer. */
+} DosObserver;
+
+void dos_observe(Dos *dos, DosObserver observer);
 /* These only read. */
 void dos_report_arena(Dos *dos, LineSink sink);
 void dos_report_files(Dos *dos, LineSink sink);

@@ -272,8 +272,8 @@ static DosError start_process(Dos *dos, Registers *regs, Program *program)
     if (regs->al == EXEC_RUN) {
         dos->processes[dos->process_count++] = (Process){psp, services_mark(dos->services)};
         enter(regs, psp, &block, verdicts);
-        if (dos->start_hook)
-            dos->start_hook(dos->start_hook_owner, psp, program->path.text);
+        if (dos->observer.owner)
+            dos->observer.started(dos->observer.owner, psp, program->path.text);
         return DOS_OK;
     }
     block.stack.offset -= (uint16_t)sizeof verdicts;

@@ -181,8 +181,7 @@ struct Dos {
     Keyboard keyboard;
 
     size_t process_count;
-    DosStartHook *start_hook;
-    void *start_hook_owner;
+    DosObserver observer;
     size_t end_hook_count;
     size_t loader_count;
     size_t device_count;

@@ -122,6 +122,8 @@ void process_end(Dos *dos, Registers *regs, Ending ending, uint8_t code)
         services_finish(dos->services, ending == ENDED_BY_CTRL_C ? EXIT_INTERRUPTED : code);
         return;
     }
+    if (dos->observer.owner)
+        dos->observer.ended(dos->observer.owner, psp);
     for (size_t i = dos->end_hook_count; i-- > 0;)
         dos->end_hooks[i].run(dos->end_hooks[i].owner, psp, ending == ENDED_RESIDENT);
 

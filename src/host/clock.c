@@ -13,6 +13,11 @@ Nanoseconds host_monotonic_time(void)
     return read_host_clock(CLOCK_MONOTONIC);
 }
 
+Nanoseconds host_processor_time(void)
+{
+    return read_host_clock(CLOCK_THREAD_CPUTIME_ID);
+}
+
 void clock_start(Clock *clock)
 {
     *clock = (Clock){.started = host_monotonic_time()};

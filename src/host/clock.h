@@ -40,5 +40,7 @@ time_t clock_host_to_local(const Clock *clock, time_t host_seconds);
 time_t clock_local_to_host(const Clock *clock, time_t local_seconds);
 
 Nanoseconds host_monotonic_time(void);
+/* What this thread has used. */
+Nanoseconds host_processor_time(void);
 
 #endif

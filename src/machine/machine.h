@@ -52,6 +52,7 @@ struct Extdos {
     Nanoseconds nap;
     Pacing pacing;
     int status;
+    atomic_bool has_ctrl_c; /* For the debugger. */
     atomic_int stop_status; /* Not 0 once extdos_stop has been called. */
 };
 
@@ -74,6 +75,11 @@ bool machine_finish_peripherals(Extdos *machine);
 void machine_remove_peripherals(Extdos *machine);
 /* One turn of the loop, for a client that watches the run: a slice of work, a call or a sleep. */
 void machine_advance(Extdos *machine, int32_t most_work);
+/* A debugger gets the terminal between these two, and the program's clock stands still. */
+void machine_pause(Extdos *machine);
+void machine_resume(Extdos *machine, Nanoseconds pause);
+/* Ends the run now, in good order. */
+void machine_end(Extdos *machine, int status);
 
 void machine_say(Extdos *machine, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Explains the CPU's latest exception, which nobody handled. */

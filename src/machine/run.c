@@ -171,6 +171,26 @@ void machine_advance(Extdos *machine, int32_t most_work)
     advance(machine, NEVER, most_work);
 }
 
+void machine_pause(Extdos *machine)
+{
+    dos_flush(machine->dos);
+    console_flush(machine->console);
+    console_restore_terminal(machine->console);
+}
+
+void machine_resume(Extdos *machine, Nanoseconds pause)
+{
+    machine->started += pause;
+    machine->clock.started += pause;
+    console_resume_terminal(machine->console);
+}
+
+void machine_end(Extdos *machine, int status)
+{
+    services_finish(machine->services, status);
+    end_run(machine, services_outcome(machine->services));
+}
+
 static void run_until(Extdos *machine, Nanoseconds until)
 {
     bool goes_on = machine->is_running;

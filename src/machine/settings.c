@@ -58,6 +58,10 @@ static const Option options[] = {
      FIELD(traced_services)},
     {"trace-file", "FILE", "write that list to a file", parse_string, FIELD(trace_file)},
     {"stats", NULL, "say where the time went", parse_flag, FIELD(reports_statistics)},
+    {"profile", "FILE", "write folded stacks, or a flame graph if FILE ends in .svg", parse_string,
+     FIELD(profile)},
+    {"gdb", "PORT", "wait for GDB on that port of 127.0.0.1; 0 picks one", parse_number,
+     FIELD(gdb_port)},
 };
 
 const Option *option_at(size_t index)
@@ -87,6 +91,7 @@ Settings settings_default(void)
         .cpu_model = CPU_686,
         .engine = ENGINE_JIT,
         .codepage = CODEPAGE_DEFAULT,
+        .gdb_port = NO_PORT,
     };
 }
 

@@ -27,6 +27,8 @@ typedef enum {
     HOST_DPMI,
 } HostLevel;
 
+enum { NO_PORT = 0x10000 };
+
 typedef struct {
     StringList drives; /* "L=FOLDER[:ro]" */
     StringList environment;
@@ -41,7 +43,6 @@ typedef struct {
     char *printer;
     char *trace_file;
     char *profile;
-    char *gdb_port;
     char *traced_services; /* NULL for no tracing, and empty for all. */
 
     uint32_t extended_memory;
@@ -53,6 +54,7 @@ typedef struct {
     int engine;
     int display;
     unsigned codepage;
+    unsigned gdb_port; /* Or NO_PORT. */
     bool has_fixed_clock;
     time_t clock_start;
     Nanoseconds timeout; /* 0 for none. */
