@@ -17,8 +17,8 @@ enum {
 
 #define LIBEDIT_FUNCTIONS(X)                                                                       \
     X(el_init)                                                                                     \
-    X(el_end) X(el_set) X(el_gets) X(el_line) X(el_insertstr) X(history_init) X(history_end)       \
-        X(history)
+    X(el_end)                                                                                      \
+    X(el_set) X(el_gets) X(el_line) X(el_insertstr) X(history_init) X(history_end) X(history)
 
 struct LineEditor {
 #define DECLARE(name) __typeof__(name) *name;
