@@ -74,13 +74,16 @@ static Nanoseconds next_nap(Extdos *machine)
 static Nanoseconds run_slice(Extdos *machine, int32_t most_work)
 {
     Cpu *cpu = machine->cpu;
+    bool was_halted = machine->is_halted;
+    bool is_idle = services_take_idleness(machine->services);
+    machine->is_halted = false;
+    if (was_halted || is_idle)
+        pc_note_resting(machine->pc);
     Nanoseconds span = MAX(pc_update(machine->pc) - clock_elapsed(&machine->clock), 0);
     bool is_due = cpu->interrupt_line && (cpu->regs.eflags & FLAG_IF);
-    bool was_halted = machine->is_halted;
-    machine->is_halted = false;
     if (was_halted && !is_due)
         return span;
-    if (services_take_idleness(machine->services) && !is_due) {
+    if (is_idle && !is_due) {
         Nanoseconds nap = next_nap(machine);
         return MIN(span, nap);
     }

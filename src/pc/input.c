@@ -48,6 +48,12 @@ void pc_note_waiting(Pc *pc)
     pc->input.empty_polls = POLLS_OF_A_READY_PROGRAM;
 }
 
+void pc_note_resting(Pc *pc)
+{
+    if (pc->input.empty_polls > 0 || pc->mouse.is_used)
+        pc_note_waiting(pc);
+}
+
 bool input_may_come(const Pc *pc)
 {
     const Monitor *monitor = &pc->monitor;

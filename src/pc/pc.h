@@ -92,6 +92,8 @@ bool pc_draw(Pc *pc, Surface *surface);
 bool pc_send_event(Pc *pc, UserEvent event);
 /* Whether the program has dealt with all its input and has asked for more, or has had time to. */
 bool pc_wants_input(Pc *pc);
+/* The CPU has halted, or only polls. If the program has looked for input, it is waiting for it. */
+void pc_note_resting(Pc *pc);
 /* For a ScreenClient: the program is waiting for input, so a script may go on. */
 void pc_note_waiting(Pc *pc);
 
