@@ -11,6 +11,7 @@ Command command_run;
 Command command_shell;
 Command command_debug;
 Command command_info;
+Command command_inspect;
 
 /* Prints "extdos: " and a line on stderr, and returns `status`. */
 int complain(int status, const char *format, ...) PRINTF_LIKE(2, 3);

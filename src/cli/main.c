@@ -11,6 +11,7 @@ static const struct {
     {"shell", command_shell},
     {"debug", command_debug},
     {"info", command_info},
+{"inspect", command_inspect},
 };
 
 static void print_message(void *owner, ExtdosMessageKind kind, const char *line)

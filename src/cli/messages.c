@@ -13,6 +13,7 @@ static const char usage[] = "Runs DOS and DOS-extended programs as Linux command
                             "  extdos debug [OPTION...] PROGRAM ...   run it under the debugger\n"
                             "  extdos shell [OPTION...] [-c COMMAND]  the DOS prompt\n"
                             "  extdos info [OPTION...] [--json]       what a program would find\n"
+"  extdos inspect [--json] FILE           its format, extender and segments\n"
                             "\n"
                             "C: is the current folder. Options come before PROGRAM:\n";
 

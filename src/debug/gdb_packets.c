@@ -43,7 +43,7 @@ static bool take_hex(const char **text, char end, uint32_t *value)
     return true;
 }
 
-static bool take_bytes(const char *text, void *into, size_t length)
+static bool take_hex_bytes(const char *text, void *into, size_t length)
 {
     if (strlen(text) != 2 * length)
         return false;
@@ -127,7 +127,7 @@ static bool write_register(GdbSession *session, const char *rest, Text *reply)
     uint32_t value;
     Error ignored;
     if (!take_hex(&rest, '=', &number) || number >= FIRST_X87_REGISTER ||
-        !take_bytes(rest, &value, sizeof value))
+        !take_hex_bytes(rest, &value, sizeof value))
         return false;
     value -= number == REGISTER_PC ? code_displacement(session) : 0;
     const char *name = register_names[number];
@@ -154,7 +154,7 @@ static bool write_memory(GdbSession *session, const char *rest, Text *reply)
     uint32_t length;
     uint8_t bytes[MOST_DATA_BYTES];
     return take_hex(&rest, ',', &offset) && take_hex(&rest, ':', &length) &&
-           length <= sizeof bytes && take_bytes(rest, bytes, length) &&
+           length <= sizeof bytes && take_hex_bytes(rest, bytes, length) &&
            address_write(session->target->cpu, address_plus(session->origin, offset), bytes,
                          length) &&
            say_ok(session, rest, reply);

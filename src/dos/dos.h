@@ -2,6 +2,7 @@
 #ifndef EXTDOS_DOS_DOS_H
 #define EXTDOS_DOS_DOS_H
 
+#include "format/locate.h"
 #include "host/drives.h"
 #include "pc/pc.h"
 
@@ -138,7 +139,8 @@ typedef struct {
     const char *path;    /* In full, for dos_open. */
     const uint8_t *head; /* Its first bytes, up to 4 KiB; NULL if there is no such file. */
     size_t head_length;
-    uint32_t size;
+    FileReader file; /* Good only during the question. */
+    Error *refusal;  /* A loader that claims a file it cannot run fills this in, and EXEC fails. */
 } DosProgram;
 
 typedef struct {

@@ -52,6 +52,29 @@ static uint32_t read_at(Dos *dos, const Program *program, uint32_t at, void *int
     return done;
 }
 
+typedef struct {
+    Dos *dos;
+    const Program *program;
+} Reading;
+
+static size_t read_for_loader(void *owner, uint32_t at, void *into, size_t length)
+{
+    const Reading *reading = owner;
+    FileHead head = reading->program->head;
+    if (at > head.length || length > head.length - at)
+        return read_at(reading->dos, reading->program, at, into, (uint32_t)length);
+    memcpy(into, head.bytes + at, length);
+    return length;
+}
+
+static const Loader *offer_to_loaders(Dos *dos, const Program *program)
+{
+    FileHead head = program->head;
+    FileReader file = {read_for_loader, &(Reading){dos, program}, head.file_size};
+    return find_loader(
+        dos, &(DosProgram){program->path.text, head.bytes, head.length, file, &dos->load_error});
+}
+
 /* A program that another one starts is left to say for itself that it needs Windows. */
 static bool check_format(Dos *dos, Program *program)
 {
@@ -296,11 +319,11 @@ DosError call_exec(Dos *dos, Registers *regs)
         path_respell(dos, &program.path, NAMES_SHORT);
     name_to_upper(dos->codepage, program.path.text);
     if (regs->al == EXEC_RUN && program.path.text[0] && (!error || error == DOS_FILE_NOT_FOUND))
-        program.loader =
-            find_loader(dos, &(DosProgram){program.path.text, program.head.bytes,
-                                           program.head.length, program.head.file_size});
+        program.loader = offer_to_loaders(dos, &program);
+    if (program.loader && error)
+        drives_forget_search(dos->drives, program.path.text);
     if (program.loader)
-        error = DOS_OK;
+        error = dos->load_error.status ? DOS_INVALID_FORMAT : DOS_OK;
     else if (!error && !check_format(dos, &program))
         error = DOS_INVALID_FORMAT;
     if (!error)

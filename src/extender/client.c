@@ -14,9 +14,10 @@ FarPointer entry_address(const Extender *extender, Entry entry)
     return far_pointer(ROM_SEGMENT, (uint16_t)(extender->entries.offset + entry * TRAP_BYTES));
 }
 
-ProtectedPointer entry_pointer(const Extender *extender, Entry entry)
+ProtectedPointer entry_pointer(const Client *client, Entry entry)
 {
-    return (ProtectedPointer){entry_address(extender, entry).offset, SELECTOR_ROM};
+    return (ProtectedPointer){entry_address(client->extender, entry).offset,
+                              client_selector(client, SELECTOR_ROM)};
 }
 
 static void serve_entry(void *owner)
@@ -63,37 +64,31 @@ static void add_entries(Extender *extender)
     extender->far_return = far_pointer(ROM_SEGMENT, extender->far_return_32.offset + 1);
 }
 
-static bool start_supervising(Extender *extender)
+static void start_supervising(Extender *extender)
 {
-    if (!tables_create(extender))
-        return false;
     if (!extender->entries.segment)
         add_entries(extender);
     Supervisor supervisor = {serve_event, visit_real_mode, extender};
     extender->outer_supervisor = services_set_supervisor(extender->services, supervisor);
     extender->locked_depth = 0;
-    return true;
 }
 
-static void stop_supervising(Extender *extender)
+static uint16_t map_segment(Client *client, uint16_t wanted, uint16_t segment, uint32_t bytes)
 {
-    services_set_supervisor(extender->services, extender->outer_supervisor);
-    tables_destroy(extender);
+    uint32_t base = real_address(segment, 0);
+    uint16_t selector = wanted ? selector_place(client, wanted, base, bytes - 1, CLIENT_DATA) : 0;
+    return selector ? selector : selector_create(client, base, bytes - 1, CLIENT_DATA);
 }
 
 /* DPMI 0.9 says that the PSP's environment field holds a selector from now on. */
-static bool convert_psp(Client *client)
+bool client_map_psp(Client *client, uint16_t psp_selector, uint16_t environment_selector)
 {
-    Memory *memory = client->extender->memory;
-    uint32_t psp = real_address(client->psp, 0);
-    client->environment = memory_read16(memory, psp + PSP_ENVIRONMENT);
-    client->psp_selector = selector_create(client, psp, PSP_BYTES - 1, CLIENT_DATA);
+    client->psp_selector = map_segment(client, psp_selector, client->psp, PSP_BYTES);
     if (!client->psp_selector || !client->environment)
         return client->psp_selector;
-    uint16_t selector = selector_create(client, real_address(client->environment, 0),
-                                        SEGMENT_BYTES - 1, CLIENT_DATA);
+    uint16_t selector = map_segment(client, environment_selector, client->environment, SEGMENT_BYTES);
     if (selector)
-        memory_write16(memory, psp + PSP_ENVIRONMENT, selector);
+        memory_write16(client->extender->memory, real_address(client->psp, PSP_ENVIRONMENT), selector);
     return selector;
 }
 
@@ -102,29 +97,33 @@ Client *client_start(Extender *extender, ClientOptions options)
     size_t slot = 0;
     while (slot < MAX_CLIENTS && extender->clients[slot].is_alive)
         slot++;
-    if (slot == MAX_CLIENTS || (!extender->client && !start_supervising(extender)))
+    if (slot == MAX_CLIENTS)
         return NULL;
 
     Client *client = &extender->clients[slot];
+    uint16_t psp = dos_current_psp(extender->dos);
     *client = (Client){
         .extender = extender,
-        .services = options.services,
+        .kind = options.kind,
         .number = (uint8_t)(slot + 1),
-        .is_alive = true,
         .is_32_bit = options.is_32_bit,
         .mark = services_mark(extender->services),
         .parent = extender->client,
-        .psp = dos_current_psp(extender->dos),
+        .psp = psp,
+        .environment = memory_read16(extender->memory, real_address(psp, PSP_ENVIRONMENT)),
         .data_segment = options.data_segment,
         .real_stack = far_pointer(options.data_segment, REAL_STACK_BYTES),
         .cr0 = extender->cpu->system.cr0,
     };
     extender->client = client;
-    selectors_enter_client(client);
-    if (convert_psp(client))
-        return client;
-    client_end(client);
-    return NULL;
+    client->is_alive = selectors_enter_client(client, options);
+    if (!client->is_alive) {
+        extender->client = client->parent;
+        return NULL;
+    }
+    if (!client->parent)
+        start_supervising(extender);
+    return client;
 }
 
 void client_end(Client *client)
@@ -141,9 +140,14 @@ void client_end(Client *client)
         if (client->watchpoints & 1U << i)
             extender->cpu->dr[7] &= ~(3U << 2 * i);
     }
+    Client *last_run = extender->client;
+    extender->client = client;
+    if (client->kind->end)
+        client->kind->end(client);
     real_calls_leave_client(client);
     blocks_leave_client(client);
     selectors_leave_client(client);
+    extender->client = last_run;
     services_abandon_since(extender->services, client->mark);
     client->is_alive = false;
 
@@ -159,7 +163,7 @@ void client_end(Client *client)
     if (extender->client == client)
         extender->client = client->parent ? client->parent : survivor;
     if (!survivor)
-        stop_supervising(extender);
+        services_set_supervisor(extender->services, extender->outer_supervisor);
 }
 
 /* A client that stays resident lives on, to be entered by a callback or a raw switch. */
@@ -198,6 +202,7 @@ void extender_destroy(Extender *extender)
 {
     if (!extender)
         return;
+    builtins_destroy(extender);
     free(extender->blocks);
     pages_release(extender, sizeof *extender);
 }

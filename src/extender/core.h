@@ -2,8 +2,9 @@
  * What the DPMI host and the built-in extenders share: clients, selectors, memory, interrupts and
  * exceptions, calls between the modes, and the translation of DOS and BIOS calls.
  *
- * A client runs at ring 3 with IOPL 3 and paging off. The CPU is `supervised`, so every interrupt
- * and exception comes here and no IDT is used. All clients share one LDT, as under DPMI 0.9.
+ * A client runs with IOPL 3 and paging off. The CPU is `supervised`, so every interrupt and
+ * exception comes here and no IDT is used. DPMI's clients run at ring 3 and share one LDT, as under
+ * version 0.9. A client whose selectors are fixed has tables of its own, and may run at ring 0.
  */
 #ifndef EXTDOS_EXTENDER_CORE_H
 #define EXTDOS_EXTENDER_CORE_H
@@ -48,16 +49,15 @@ enum {
     CLIENT_FLAGS = FLAGS_ARITHMETIC | FLAG_TF | FLAG_IF | FLAG_DF,
 };
 
-/* The GDT. */
+/* The GDT. These agree with Phar Lap's, and a DOS/16M program may overwrite the LDT's. */
 enum {
-    SELECTOR_LDT = 0x08,
-    SELECTOR_ROM = 0x10 | CLIENT_RING,
-    SELECTOR_ROM_ALIAS = 0x18 | CLIENT_RING,
-    SELECTOR_LOCKED_STACK_16 = 0x20 | CLIENT_RING,
-    SELECTOR_LOCKED_STACK_32 = 0x28 | CLIENT_RING,
-    SELECTOR_LDT_DATA = 0x30 | CLIENT_RING,
-    SELECTOR_BIOS_DATA = 0x40 | CLIENT_RING,
-    GDT_BYTES = 0x48,
+    SELECTOR_ROM = 0x18,
+    SELECTOR_LDT = 0x28,
+    SELECTOR_LDT_DATA = 0x30,
+    SELECTOR_BIOS_DATA = 0x40,
+    SELECTOR_LOCKED_STACK_16 = 0x48,
+    SELECTOR_LOCKED_STACK_32 = 0x58,
+    SELECTOR_ROM_ALIAS = 0x70,
 };
 
 /* The places in ROM that lead to us. */
@@ -89,6 +89,22 @@ typedef struct {
     uint8_t use;
 } LdtRecord;
 
+typedef enum {
+    TABLES_SHARED,
+    TABLES_OWN_LDT,
+    TABLES_OWN_GDT, /* Selectors come from the GDT, and the LDT is empty. */
+} TablesKind;
+
+/* A GDT, an LDT and the locked stack. */
+typedef struct {
+    TablesKind kind;
+    uint8_t ring; /* Every segment gets this privilege, whatever its descriptor asks for. */
+    unsigned users;
+    PageRun pages;
+    unsigned used; /* No entry from here on was ever allocated. */
+    LdtRecord records[LDT_ENTRIES];
+} Tables;
+
 typedef struct {
     uint32_t handle;
     uint32_t bytes;
@@ -103,9 +119,20 @@ typedef struct Client Client;
 /* A kind of extender's own calls. False leaves the interrupt to translation or reflection. */
 typedef bool ClientServices(Client *client, uint8_t vector, Registers *regs);
 
+/* What a kind of extender adds to the core. Only `services` must be there. */
+typedef struct {
+    ClientServices *services;
+    /* Is offered each read of CR0 into EAX, with EIP past it. */
+    bool (*trap_cr0)(Client *client, Registers *regs);
+    void (*end)(Client *client);
+    /* Exception handlers get the processor's own frame, on the program's stack. */
+    bool has_processor_frames;
+} ClientKind;
+
 struct Client {
     Extender *extender;
-    ClientServices *services;
+    const ClientKind *kind;
+    Tables *tables;
     uint8_t number; /* Its slot + 1. */
     bool is_alive;
     bool is_32_bit;
@@ -120,7 +147,7 @@ struct Client {
     FarPointer real_stack;
     ProtectedPointer dta; /* Null until the client sets one. */
     uint32_t cr0;
-    uint8_t coprocessor_flags;
+    uint8_t coprocessor_flags; /* How DPMI's differ from what they were at the start. */
     uint8_t watchpoints;
     uint32_t first_block; /* Its address. */
     bool declined_exception;
@@ -164,7 +191,6 @@ struct Extender {
     FarPointer entries;
     FarPointer far_return;
     FarPointer far_return_32;
-    PageRun system_pages; /* The tables and the locked stack, while there are clients. */
     Supervisor outer_supervisor;
     CpuSystem real_system;
     uint32_t real_flags; /* IOPL and VM. */
@@ -176,12 +202,15 @@ struct Extender {
     size_t block_capacity;
     uint32_t last_handle;
 
-    unsigned ldt_used; /* No entry from here on was ever allocated. */
+    ExtenderPolicy policy;
+    const ClientKind *dpmi_kind;
+    struct Builtins *builtins; /* Made on first use. */
+
     Callback mouse_handler;
     Callback callbacks[MAX_CALLBACKS];
     PassUp pass_ups[VECTOR_COUNT];
-    LdtRecord ldt[LDT_ENTRIES];
     Client clients[MAX_CLIENTS];
+    Tables tables[1 + MAX_CLIENTS]; /* The shared ones, and then by client number. */
 };
 
 /* ---- Clients (client.c) ---- */
@@ -189,14 +218,24 @@ struct Extender {
 typedef struct {
     bool is_32_bit;
     uint16_t data_segment; /* CLIENT_DATA_PARAGRAPHS of memory. */
-    ClientServices *services;
+    const ClientKind *kind;
+    TablesKind tables;
+    bool is_privileged; /* It runs at ring 0, which needs tables of its own. */
 } ClientOptions;
 
 /* Makes the current process a client, which ends with it. The CPU stays in real mode. */
 Client *client_start(Extender *extender, ClientOptions options);
+/* Gives the PSP and the environment these selectors, or any others if they are 0 or taken. */
+bool client_map_psp(Client *client, uint16_t psp_selector, uint16_t environment_selector);
 void client_end(Client *client);
 FarPointer entry_address(const Extender *extender, Entry entry);
-ProtectedPointer entry_pointer(const Extender *extender, Entry entry);
+ProtectedPointer entry_pointer(const Client *client, Entry entry);
+
+/* A selector as the client sees it. */
+static inline uint16_t client_selector(const Client *client, uint16_t selector)
+{
+    return (selector & ~SELECTOR_RPL) | client->tables->ring;
+}
 
 static inline uint32_t client_offset(const Client *client, uint32_t offset)
 {
@@ -219,18 +258,24 @@ static inline uint16_t client_data_attributes(const Client *client)
     return CLIENT_DATA | (client->is_32_bit ? SEGMENT_BIG : 0);
 }
 
-/* ---- Selectors (selectors.c). Those that allocate return 0 when they cannot. ---- */
+/*
+ * ---- Selectors (selectors.c), in the tables of the client that last ran. Those that allocate
+ * return 0 when they cannot. ----
+ */
 
-bool tables_create(Extender *extender);
-void tables_destroy(Extender *extender);
 /* Points the system registers at the tables. */
-void tables_install(const Extender *extender, CpuSystem *system);
+void tables_install(const Client *client, CpuSystem *system);
 
 uint16_t selectors_allocate(Client *client, unsigned count);
 bool selectors_claim(Client *client, uint16_t first, unsigned count);
 /* Takes one of the reserved entries even from an outer client, which gets it back later. */
 bool selector_claim_reserved(Client *client, uint16_t selector);
 uint16_t selector_create(Client *client, uint32_t base, uint32_t limit, uint16_t attributes);
+/* Returns the selector as the client sees it. Its entry may be in either table. */
+uint16_t selector_place(Client *client, uint16_t selector, uint32_t base, uint32_t limit,
+                        uint16_t attributes);
+/* The selector of an entry in the table that is allocated from. */
+uint16_t selector_at(const Client *client, unsigned index);
 uint16_t selector_of_segment(Client *client, uint16_t segment);
 void selector_free(Extender *extender, uint16_t selector);
 /* NULL unless it is an allocated entry of the LDT. */
@@ -241,7 +286,7 @@ void descriptor_write(Extender *extender, uint16_t selector, uint64_t descriptor
 Segment selector_segment(Extender *extender, uint16_t selector);
 /* False unless the selector's base is a real-mode segment's. */
 bool segment_of_selector(Extender *extender, uint16_t selector, uint16_t *segment);
-void selectors_enter_client(Client *client);
+bool selectors_enter_client(Client *client, ClientOptions options);
 void selectors_leave_client(Client *client);
 
 /* Where a client's pointer leads, and how many bytes may be used from there. */
@@ -309,6 +354,9 @@ unsigned enter_locked_stack(Client *client, Registers *regs);
  */
 void client_call_handler(Client *client, ProtectedPointer handler, Registers *regs,
                          const void *extra, uint32_t extra_length);
+/* Likewise, for a procedure that ends in RETF. */
+void client_call_procedure(Client *client, ProtectedPointer procedure, Registers *regs,
+                           const void *extra, uint32_t extra_length);
 
 /* ---- Interrupts (interrupts.c) and exceptions (exceptions.c) ---- */
 
@@ -339,6 +387,14 @@ FarPointer real_vector(Extender *extender, uint8_t vector);
 void set_real_vector(Extender *extender, uint8_t vector, FarPointer target);
 /* Runs the real-mode handler. False if the client ended meanwhile, and must not be resumed. */
 bool real_interrupt(Client *client, uint8_t vector, Registers *regs, bool needs_stack);
+/* Copies words from the client's stack to the real-mode one. False if they are too many. */
+bool pass_stack_words(Client *client, const Registers *regs, uint32_t count, Registers *real);
+/*
+ * From real mode, calls a procedure as client_call_procedure does. `regs` hold the real-mode
+ * caller's general registers and the procedure's selectors, and `real` gets the results.
+ */
+void call_up(Client *client, ProtectedPointer procedure, Registers regs, Registers *real,
+             Bytes arguments);
 void pass_up_vector(Client *client, uint8_t vector, bool wanted);
 void serve_pass_up(Extender *extender, uint8_t vector);
 
@@ -367,5 +423,18 @@ uint32_t string_length(Memory *memory, Reach reach, char terminator, uint32_t lo
 /* Passes an interrupt down, translating the pointers in a shape. False as for real_interrupt. */
 bool translate_client_call(Client *client, uint8_t vector, const char *shape, Registers *regs);
 bool translate_dos_call(Client *client, Registers *regs);
+
+/* What EXEC passes to the child. A null environment means the client's own. */
+typedef struct {
+    ProtectedPointer environment;
+    ProtectedPointer tail_and_fcbs[3];
+} ExecPointers;
+
+/* Runs the program named at DS:(E)DX. */
+bool translate_exec(Client *client, Registers *regs, ExecPointers pointers);
+
+/* ---- The built-in extenders (builtin/) ---- */
+
+void builtins_destroy(Extender *extender);
 
 #endif

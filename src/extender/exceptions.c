@@ -44,7 +44,7 @@ ProtectedPointer client_exception_handler(const Client *client, uint8_t vector)
 {
     if (client->exceptions[vector].selector)
         return client->exceptions[vector];
-    return entry_pointer(client->extender, ENTRY_FIRST_EXCEPTION + vector);
+    return entry_pointer(client, ENTRY_FIRST_EXCEPTION + vector);
 }
 
 void fail_for_bad_stack(Client *client, const Registers *regs)
@@ -83,7 +83,11 @@ static bool emulate_privileged(Client *client)
         set_coprocessor_bits(cpu, cpu->system.cr0 & ~(uint32_t)CR0_TS);
     } else if (code[0] == OPCODE_ESCAPE && code[1] == OPCODE_READ_CONTROL && names_cr0) {
         cpu->regs.eip += 3;
-        *gpr = cpu->system.cr0;
+        Registers regs = client_registers(client);
+        if (gpr == &cpu->regs.eax && client->kind->trap_cr0 && client->kind->trap_cr0(client, &regs))
+            client_resume(client, &regs);
+        else
+            *gpr = cpu->system.cr0;
     } else if (code[0] == OPCODE_ESCAPE && code[1] == OPCODE_WRITE_CONTROL && names_cr0 &&
                (*gpr & CR0_PE)) {
         cpu->regs.eip += 3;
@@ -102,8 +106,10 @@ static bool push_frames(Client *client, Registers *entry, const Registers *at, u
     uint32_t back = services_return_address(client->extender->services).offset;
     bool is_absent = cpu->system.cr2 >= cpu->memory->ram_size ||
                      (memory_kind(cpu->memory, cpu->system.cr2) & PAGE_ABSENT);
+    uint16_t rom = client_selector(client, SELECTOR_ROM);
+    uint16_t alias = client_selector(client, SELECTOR_ROM_ALIAS);
     ExtendedFrame extended = {
-        {back, SELECTOR_ROM_ALIAS},
+        {back, alias},
         error_code,
         at->eip,
         at->cs,
@@ -118,10 +124,10 @@ static bool push_frames(Client *client, Registers *entry, const Registers *at, u
         PAGE_ENTRY_USER | (is_absent ? 0 : PAGE_ENTRY_PRESENT),
     };
     if (!client->is_32_bit) {
-        extended.return_address[0] |= (uint32_t)SELECTOR_ROM_ALIAS << 16;
+        extended.return_address[0] |= (uint32_t)alias << 16;
         extended.return_address[1] = 0;
     }
-    const uint32_t plain[LONGEST_FRAME_WORDS] = {back,   SELECTOR_ROM, error_code, at->eip,
+    const uint32_t plain[LONGEST_FRAME_WORDS] = {back, rom, error_code, at->eip,
                                                  at->cs, at->eflags,   at->esp,    at->ss};
     return client_push(client, entry, &extended, sizeof extended) &&
            client_push_words(client, entry, plain,
@@ -184,7 +190,7 @@ static bool offer_to_client(Client *client, CpuEvent event)
     bool is_declined = client->declined_exception;
     client->declined_exception = false;
     regs = client_registers(client);
-    if (regs.cs == SELECTOR_ROM_ALIAS ? pop_extended_frame(client, &regs)
+    if (regs.cs == client_selector(client, SELECTOR_ROM_ALIAS) ? pop_extended_frame(client, &regs)
                                       : pop_plain_frame(client, &regs, &at))
         client_resume(client, &regs);
     else
@@ -198,8 +204,24 @@ static bool offer_to_client(Client *client, CpuEvent event)
     return !is_declined;
 }
 
+static void offer_processor_frame(Client *client, CpuEvent event)
+{
+    Registers regs = client_registers(client);
+    bool fits = client_push_interrupt(client, &regs, client->exceptions[event.vector]) &&
+                (!event.has_error_code || client_push_words(client, &regs, &event.error_code, 1));
+    set_flag(&regs, FLAG_IF, false);
+    if (fits)
+        client_resume(client, &regs);
+    else
+        services_die_of_fault(client->extender->services);
+}
+
 void serve_default_exception(Client *client)
 {
+    if (client->kind->has_processor_frames) {
+        services_die_of_fault(client->extender->services);
+        return;
+    }
     Registers regs = client_registers(client);
     uint32_t back[2];
     if (!client_pop_words(client, &regs, back, COUNT_OF(back))) {
@@ -216,6 +238,10 @@ void raise_exception(Client *client, CpuEvent event)
 {
     if (event.vector == VECTOR_PROTECTION && emulate_privileged(client))
         return;
+    if (client->exceptions[event.vector].selector && client->kind->has_processor_frames) {
+        offer_processor_frame(client, event);
+        return;
+    }
     if (client->exceptions[event.vector].selector && offer_to_client(client, event))
         return;
     /* Under DPMI these become interrupts, and the rest end the client. */

@@ -1,4 +1,4 @@
-/* Protected mode with the host as its operating system: the DPMI host and its DOS translation. */
+/* Protected mode with the host as its operating system: the DPMI host and the built-in extenders. */
 #ifndef EXTDOS_EXTENDER_EXTENDER_H
 #define EXTDOS_EXTENDER_EXTENDER_H
 
@@ -16,13 +16,34 @@ typedef enum {
     EXTENDER_XAM,
 } ExtenderChoice;
 
+typedef struct {
+    ExtenderChoice choice;
+    /* Without our DPMI host, `auto` leaves bound programs to the interface that the user chose. */
+    bool offers_dpmi;
+} ExtenderPolicy;
+
+/* Our extenders. */
+typedef enum {
+    BUILTIN_NONE,
+    BUILTIN_PHAR_LAP,
+    BUILTIN_DOS4G,
+    BUILTIN_DOS16M,
+    BUILTIN_OS286,
+    BUILTIN_OS386,
+    BUILTIN_XAM,
+} BuiltinKind;
+
+/* Which of them would run a file, if any. */
+BuiltinKind builtin_choose(ExtenderPolicy policy, FileReader file, Location location);
+const char *builtin_name(BuiltinKind kind);
+
 /* Takes no guest memory until the first program enters protected mode. */
 Extender *extender_create(Services *services, Pc *pc, Dos *dos, MemoryManager *memory_manager,
                           Error *error);
 void extender_destroy(Extender *extender);
 
-/* Lets programs find the DPMI host through Int 2Fh. */
-void extender_offer_dpmi(Extender *extender);
+/* Offers the built-in extenders to EXEC, and perhaps the DPMI host through Int 2Fh. */
+bool extender_offer(Extender *extender, ExtenderPolicy policy);
 
 /* For a debugger: the memory that clients hold. */
 void extender_report_blocks(const Extender *extender, LineSink sink);

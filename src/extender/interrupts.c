@@ -18,12 +18,12 @@ ProtectedPointer client_vector(const Client *client, uint8_t vector)
 {
     if (client->vectors[vector].selector)
         return client->vectors[vector];
-    return entry_pointer(client->extender, ENTRY_FIRST_INTERRUPT + vector);
+    return entry_pointer(client, ENTRY_FIRST_INTERRUPT + vector);
 }
 
 void client_set_vector(Client *client, uint8_t vector, ProtectedPointer handler)
 {
-    ProtectedPointer ours = entry_pointer(client->extender, ENTRY_FIRST_INTERRUPT + vector);
+    ProtectedPointer ours = entry_pointer(client, ENTRY_FIRST_INTERRUPT + vector);
     bool is_ours = handler.selector == ours.selector && handler.offset == ours.offset;
     client->vectors[vector] = is_ours ? (ProtectedPointer){0} : handler;
     if (is_hardware_vector(client->extender, vector) || vector == VECTOR_USER_TICK ||
@@ -69,7 +69,7 @@ static void handle_by_default(Client *client, uint8_t vector, Registers *regs)
     bool resumes = true;
     if (is_repeating_fault(client, vector, regs))
         services_die_of_fault(extender->services);
-    else if (client->services(client, vector, regs))
+    else if (client->kind->services(client, vector, regs))
         resumes = client->is_alive && cpu_uses_selectors(extender->cpu);
     else if (is_hardware_vector(extender, vector))
         resumes = reflect_hardware_interrupt(client, vector, regs);

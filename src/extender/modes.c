@@ -26,10 +26,10 @@ static void enter_protected_mode(Client *client)
     extender->real_flags = cpu->regs.eflags & MODE_FLAGS;
     cpu->regs.eflags = (cpu->regs.eflags & ~MODE_FLAGS) | FLAG_IOPL;
 
-    CpuSystem system = {.cpl = CLIENT_RING, .supervised = true, .cr4 = cpu->system.cr4};
+    CpuSystem system = {.supervised = true, .cr4 = cpu->system.cr4};
     system.cr0 = (cpu->system.cr0 & ~(CR0_PG | COPROCESSOR_BITS)) | CR0_PE;
     system.cr0 |= client->cr0 & COPROCESSOR_BITS;
-    tables_install(extender, &system);
+    tables_install(client, &system);
     cpu_set_system(cpu, &system);
     extender->descriptors_changed = true;
 }
@@ -49,7 +49,7 @@ bool client_resume(Client *client, const Registers *regs)
         uint16_t selector = regs->selectors[index];
         if (selector == cpu->regs.seg[index].selector && !extender->descriptors_changed)
             continue;
-        if (cpu_load_segment(cpu, index, index == SEG_CS ? selector | CLIENT_RING : selector))
+        if (cpu_load_segment(cpu, index, index == SEG_CS ? client_selector(client, selector) : selector))
             continue;
         if (index == SEG_CS || index == SEG_SS) {
             services_die_of_fault(extender->services);
@@ -110,8 +110,8 @@ static Registers switched_registers(const Extender *extender)
 void serve_switch_to_protected(Extender *extender)
 {
     Registers regs = switched_registers(extender);
-    const LdtRecord *code = selector_record(extender, regs.cs);
-    Client *client = code ? &extender->clients[code->owner - 1] : extender->client;
+    const LdtRecord *code = &extender->tables[0].records[regs.cs >> SELECTOR_INDEX_SHIFT];
+    Client *client = code->owner ? &extender->clients[code->owner - 1] : extender->client;
     if (!client) {
         services_fail(extender->services, EXIT_FAULTED,
                       "the program switched to protected mode for a DPMI client that has ended");
@@ -205,7 +205,7 @@ bool client_pop_interrupt(Client *client, Registers *regs)
 unsigned enter_locked_stack(Client *client, Registers *regs)
 {
     unsigned depth = client->extender->locked_depth;
-    uint16_t locked = client->is_32_bit ? SELECTOR_LOCKED_STACK_32 : SELECTOR_LOCKED_STACK_16;
+    uint16_t locked = client_selector(client, client->is_32_bit ? SELECTOR_LOCKED_STACK_32 : SELECTOR_LOCKED_STACK_16);
     if (regs->ss != locked) {
         regs->ss = locked;
         regs->esp = SEGMENT_BYTES - LOCKED_STACK_MARGIN -
@@ -215,17 +215,28 @@ unsigned enter_locked_stack(Client *client, Registers *regs)
     return depth;
 }
 
-void client_call_handler(Client *client, ProtectedPointer handler, Registers *regs,
-                         const void *extra, uint32_t extra_length)
+static bool push_call(Client *client, Registers *regs, ProtectedPointer procedure)
+{
+    const uint32_t frame[] = {regs->eip, regs->cs};
+    regs->cs = procedure.selector;
+    regs->eip = procedure.offset;
+    return client_push_words(client, regs, frame, COUNT_OF(frame));
+}
+
+typedef bool FramePusher(Client *client, Registers *regs, ProtectedPointer target);
+
+static void call_on_locked_stack(Client *client, FramePusher *push, ProtectedPointer target,
+                                 Registers *regs, Bytes extra)
 {
     Extender *extender = client->extender;
+    extender->client = client;
     Registers entry = *regs;
     unsigned depth = enter_locked_stack(client, &entry);
-    entry.cs = SELECTOR_ROM;
+    entry.cs = client_selector(client, SELECTOR_ROM);
     entry.eip = services_return_address(extender->services).offset;
     set_flag(&entry, FLAG_IF | FLAG_TF, false);
-    if ((extra && !client_push(client, &entry, extra, extra_length)) ||
-        !client_push_interrupt(client, &entry, handler))
+    if ((extra.data && !client_push(client, &entry, extra.data, (uint32_t)extra.size)) ||
+        !push(client, &entry, target))
         fail_for_bad_stack(client, &entry);
     else
         client_resume(client, &entry);
@@ -238,4 +249,16 @@ void client_call_handler(Client *client, ProtectedPointer handler, Registers *re
     result.ss = regs->ss;
     result.esp = regs->esp;
     *regs = result;
+}
+
+void client_call_handler(Client *client, ProtectedPointer handler, Registers *regs,
+                         const void *extra, uint32_t extra_length)
+{
+    call_on_locked_stack(client, client_push_interrupt, handler, regs, (Bytes){extra, extra_length});
+}
+
+void client_call_procedure(Client *client, ProtectedPointer procedure, Registers *regs,
+                           const void *extra, uint32_t extra_length)
+{
+    call_on_locked_stack(client, push_call, procedure, regs, (Bytes){extra, extra_length});
 }

@@ -25,6 +25,7 @@ enum {
     CRITICAL_ERROR_WORDS = 12,
     /* A callback may push a little on the real-mode stack. */
     REAL_STACK_GAP = 32,
+    MOST_STACK_WORDS = 256,
 };
 
 /* The general registers lie as PUSHAD leaves them. */
@@ -153,6 +154,22 @@ bool real_interrupt(Client *client, uint8_t vector, Registers *regs, bool needs_
     return client->is_alive;
 }
 
+bool pass_stack_words(Client *client, const Registers *regs, uint32_t count, Registers *real)
+{
+    uint8_t words[MOST_STACK_WORDS * 2];
+    uint16_t length = (uint16_t)(count * 2);
+    Registers source = *regs;
+    if (count > MOST_STACK_WORDS || !client_pop(client, &source, words, length))
+        return false;
+    if (real->ss == 0 && real->sp == 0) {
+        real->ss = client->real_stack.segment;
+        real->sp = client->real_stack.offset;
+    }
+    real->sp -= length;
+    memory_write(client->extender->memory, real_address(real->ss, real->sp), words, length);
+    return true;
+}
+
 /* ---- Up ---- */
 
 /* What a call from real mode must put back. */
@@ -165,6 +182,7 @@ typedef struct {
 static Ascent ascend(Client *client, const Registers *real)
 {
     Ascent ascent = {client, client->extender->client, client->real_stack};
+    client->extender->client = client;
     client->real_stack = far_pointer(real->ss, (uint16_t)(real->sp - REAL_STACK_GAP));
     return ascent;
 }
@@ -183,6 +201,15 @@ static Registers protected_registers_for(const Registers *real)
     Registers regs = *real;
     memset(regs.selectors, 0, sizeof regs.selectors);
     return regs;
+}
+
+void call_up(Client *client, ProtectedPointer procedure, Registers regs, Registers *real,
+             Bytes arguments)
+{
+    Ascent ascent = ascend(client, real);
+    client_call_procedure(client, procedure, &regs, arguments.data, (uint32_t)arguments.size);
+    take_real_results(real, &regs);
+    descend(ascent, real);
 }
 
 void pass_up_vector(Client *client, uint8_t vector, bool wanted)
@@ -234,6 +261,8 @@ void serve_pass_up(Extender *extender, uint8_t vector)
         real.al = regs.al;
     } else {
         client_call_handler(client, client->vectors[vector], &regs, NULL, 0);
+        if (!is_hardware_vector(extender, vector) && vector != VECTOR_CTRL_C && vector != VECTOR_USER_TICK)
+            take_real_results(&real, &regs);
     }
     pass_up->came_up = had_come_up;
     descend(ascent, &real);
@@ -274,6 +303,7 @@ void serve_callback(Extender *extender, Callback *callback)
     uint8_t frame[REAL_FRAME_BYTES] = {0};
     real.ip -= TRAP_BYTES;
     real_frame_encode(&real, frame);
+    Ascent ascent = client ? ascend(client, &real) : (Ascent){0};
     if (!client || !client_write(client, callback->frame.selector, callback->frame.offset, frame,
                                  sizeof frame)) {
         services_fail(
@@ -281,7 +311,6 @@ void serve_callback(Extender *extender, Callback *callback)
             "real-mode code used a DPMI callback that has been freed, or whose registers have");
         return;
     }
-    Ascent ascent = ascend(client, &real);
     Registers regs = protected_registers_for(&real);
     regs.ds = callback->stack_selector;
     regs.esi = real.sp;
@@ -325,7 +354,6 @@ bool set_mouse_handler(Client *client, Registers *regs)
     return true;
 }
 
-/* The handler ends in RETF, which leaves the flags of its frame on a stack that is then dropped. */
 void serve_mouse_event(Extender *extender)
 {
     Callback handler = extender->mouse_handler;
@@ -338,7 +366,7 @@ void serve_mouse_event(Extender *extender)
     }
     Ascent ascent = ascend(handler.owner, &real);
     Registers regs = protected_registers_for(&real);
-    client_call_handler(handler.owner, handler.procedure, &regs, NULL, 0);
+    client_call_procedure(handler.owner, handler.procedure, &regs, NULL, 0);
     descend(ascent, &real);
 }
 

@@ -14,7 +14,7 @@ enum {
     TAIL_BYTES = 128,
     LONGEST_PATH = 260,
     LONGEST_ENVIRONMENT = 32 * KIB,
-    EXEC_AND_RUN = 0,
+    DOS_EXEC_AND_RUN = 0x4B00,
 };
 
 /* Each returns as translate_client_call does. */
@@ -302,12 +302,12 @@ static bool copy_to_buffer(Client *client, ProtectedPointer from, uint32_t lengt
 }
 
 /* Returns the conventional block that it made, or 0 if the environment is already low. */
-static uint16_t lower_environment(Client *client, uint16_t selector, uint16_t *segment)
+static uint16_t lower_environment(Client *client, ProtectedPointer strings, uint16_t *segment)
 {
     Extender *extender = client->extender;
-    Reach reach = client_reach(client, selector, 0, false);
+    Reach reach = client_reach(client, strings.selector, strings.offset, false);
     *segment = 0;
-    if (reach.room == 0 || segment_of_selector(extender, selector, segment))
+    if (reach.room == 0 || (strings.offset == 0 && segment_of_selector(extender, strings.selector, segment)))
         return 0;
     uint32_t length = 2;
     while (length < MIN(reach.room, LONGEST_ENVIRONMENT) &&
@@ -320,53 +320,31 @@ static uint16_t lower_environment(Client *client, uint16_t selector, uint16_t *s
     return *segment;
 }
 
-/* A 32-bit client's block has three pointers of eight bytes each, and no environment. */
-static bool read_exec_block(Client *client, const Registers *regs, uint16_t *environment,
-                            ProtectedPointer pointers[3])
-{
-    uint8_t block[24];
-    if (!client_read(client, regs->es, client_offset(client, regs->ebx), block,
-                     client->is_32_bit ? 22 : 14))
-        return false;
-    *environment = client->is_32_bit ? 0 : load16(block);
-    for (size_t i = 0; i < 3; i++) {
-        if (client->is_32_bit)
-            pointers[i] = (ProtectedPointer){load32(block + i * 8), load16(block + i * 8 + 4)};
-        else
-            pointers[i] = (ProtectedPointer){load16(block + i * 4 + 2), load16(block + i * 4 + 4)};
-    }
-    return true;
-}
-
-static bool exec(Client *client, Registers *regs)
+bool translate_exec(Client *client, Registers *regs, ExecPointers pointers)
 {
     Extender *extender = client->extender;
-    if (regs->al != EXEC_AND_RUN)
-        return translate_client_call(client, VECTOR_DOS, "path=ds:dx:str block=es:bx:in[4]", regs);
-
     static const uint32_t lengths[] = {TAIL_BYTES, FCB_BYTES, FCB_BYTES};
     struct {
         uint16_t environment;
         FarPointer pointers[3];
     } block;
-    ProtectedPointer pointers[3];
     ProtectedPointer path = {client_offset(client, regs->edx), regs->ds};
     FarPointer path_copy;
     FarPointer block_copy;
-    bool fits = read_exec_block(client, regs, &block.environment, pointers) &&
-                copy_to_buffer(client, path, LONGEST_PATH, &path_copy) &&
+    bool fits = copy_to_buffer(client, path, LONGEST_PATH, &path_copy) &&
                 transfer_take(client, sizeof block, &block_copy);
     for (size_t i = 0; fits && i < COUNT_OF(lengths); i++)
-        fits = copy_to_buffer(client, pointers[i], lengths[i], &block.pointers[i]);
+        fits = copy_to_buffer(client, pointers.tail_and_fcbs[i], lengths[i], &block.pointers[i]);
     if (!fits)
         return report(regs, DOS_INVALID_DATA);
 
-    if (!block.environment)
-        block.environment =
-            memory_read16(extender->memory, real_address(client->psp, PSP_ENVIRONMENT));
-    uint16_t borrowed = lower_environment(client, block.environment, &block.environment);
+    if (!pointers.environment.selector)
+        pointers.environment = (ProtectedPointer){
+            0, memory_read16(extender->memory, real_address(client->psp, PSP_ENVIRONMENT))};
+    uint16_t borrowed = lower_environment(client, pointers.environment, &block.environment);
     memory_write(extender->memory, far_address(block_copy), &block, sizeof block);
     Registers real = real_registers_for(client, regs);
+    real.ax = DOS_EXEC_AND_RUN;
     real.dx = path_copy.offset;
     real.bx = block_copy.offset;
     if (!real_interrupt(client, VECTOR_DOS, &real, true))
@@ -374,6 +352,23 @@ static bool exec(Client *client, Registers *regs)
     if (borrowed)
         dos_free(extender->dos, borrowed);
     return report(regs, real.eflags & FLAG_CF ? (DosError)real.ax : DOS_OK);
+}
+
+/* A 32-bit client's block has three pointers of eight bytes each, and no environment. */
+static bool exec(Client *client, Registers *regs)
+{
+    if (regs->ax != DOS_EXEC_AND_RUN)
+        return translate_client_call(client, VECTOR_DOS, "path=ds:dx:str block=es:bx:in[4]", regs);
+    uint8_t block[24];
+    if (!client_read(client, regs->es, client_offset(client, regs->ebx), block,
+                     client->is_32_bit ? 22 : 14))
+        return report(regs, DOS_INVALID_DATA);
+    ExecPointers pointers = {.environment.selector = client->is_32_bit ? 0 : load16(block)};
+    for (size_t i = 0; i < COUNT_OF(pointers.tail_and_fcbs); i++)
+        pointers.tail_and_fcbs[i] =
+            client->is_32_bit ? (ProtectedPointer){load32(block + i * 8), load16(block + i * 8 + 4)}
+                              : (ProtectedPointer){load16(block + i * 4 + 2), load16(block + i * 4 + 4)};
+    return translate_exec(client, regs, pointers);
 }
 
 #define ROW(function, translator)                                                                  \

@@ -47,6 +47,8 @@ typedef enum {
 const char *drives_next_file(const Drives *drives, FileUse use, size_t *cursor);
 /* DOS paths that were looked for and not found: `age` 0 is the latest. NULL past the oldest. */
 const char *drives_recent_miss(const Drives *drives, size_t age);
+/* Forgets the misses of a search that has found this path. */
+void drives_forget_search(Drives *drives, const char *path);
 
 /* ---- For a launcher ---- */
 

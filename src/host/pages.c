@@ -56,6 +56,21 @@ void pages_discard(void *start, size_t size)
         memset(start, 0, size);
 }
 
+size_t pages_resident_bytes(void *start, size_t size)
+{
+    unsigned char is_resident[4 * KIB];
+    size_t page = pages_host_size();
+    size_t count = 0;
+    for (size_t done = 0; done < size; done += sizeof is_resident * page) {
+        size_t length = MIN(size - done, sizeof is_resident * page);
+        if (mincore((char *)start + done, length, is_resident) != 0)
+            break;
+        for (size_t i = 0; i * page < length; i++)
+            count += is_resident[i] & 1;
+    }
+    return MIN(count * page, size);
+}
+
 void pages_prefer_huge(void *start, size_t size)
 {
     madvise(start, size, MADV_HUGEPAGE);

@@ -18,6 +18,8 @@ void pages_release(void *start, size_t size);
 bool pages_protect(void *start, size_t size, PagesAccess access);
 /* Gives the pages back to the host; they read as zero afterwards. */
 void pages_discard(void *start, size_t size);
+/* How many of these bytes the host holds in its own memory now. */
+size_t pages_resident_bytes(void *start, size_t size);
 void pages_prefer_huge(void *start, size_t size);
 
 /*

@@ -154,13 +154,18 @@ static bool add_memory_manager(Extdos *machine)
     return machine->memory_manager != NULL;
 }
 
+ExtenderPolicy machine_extender_policy(const Extdos *machine)
+{
+    return (ExtenderPolicy){.choice = machine->settings.extender,
+                            .offers_dpmi = machine->settings.host_level >= HOST_DPMI};
+}
+
 static bool add_extender(Extdos *machine)
 {
     machine->extender = extender_create(machine->services, machine->pc, machine->dos,
                                         machine->memory_manager, &machine->error);
-    if (machine->extender && machine->settings.host_level >= HOST_DPMI)
-        extender_offer_dpmi(machine->extender);
-    return machine->extender != NULL;
+    return machine->extender && (extender_offer(machine->extender, machine_extender_policy(machine)) ||
+                                 error_set(&machine->error, EXIT_FAILED, "DOS has no room for a loader"));
 }
 
 bool machine_assemble(Extdos *machine)

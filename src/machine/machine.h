@@ -59,6 +59,7 @@ struct Extdos {
 /* Builds the parts from the settings. */
 bool machine_assemble(Extdos *machine);
 void machine_take_apart(Extdos *machine);
+ExtenderPolicy machine_extender_policy(const Extdos *machine);
 /* Every service's tables of calls, for the docs. Returns how many there are. */
 size_t machine_call_tables(const CallTable **tables, size_t capacity);
 

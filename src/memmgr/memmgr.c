@@ -7,10 +7,17 @@
 /* Devices such as the Weitek coprocessor lie above this. */
 #define VIRTUAL_MEMORY_END 0xC0000000U
 
-static bool create_pools(MemoryManager *manager, Memory *memory)
+static bool create_pools(MemoryManager *manager, const Cpu *cpu, MemoryOptions options)
 {
+    Memory *memory = cpu->memory;
+    uint32_t start = HMA_END;
     uint32_t end = MAX(memory->installed_size, HMA_END);
-    return pool_create(&manager->pool, memory, HMA_END, end) &&
+    /* Without XMS, programs share out the installed memory, so our extenders use as much again. */
+    if (!options.offers_xms && cpu->model != CPU_286) {
+        start = end;
+        end += MIN(end - HMA_END, (VIRTUAL_MEMORY_END - end) / 2 & ~PAGE_OFFSET_MASK);
+    }
+    return pool_create(&manager->pool, memory, start, end) &&
            pool_create(&manager->virtual_pool, memory, end, VIRTUAL_MEMORY_END);
 }
 
@@ -25,7 +32,7 @@ MemoryManager *memmgr_create(Services *services, Dos *dos, MemoryOptions options
         return NULL;
     }
     MemoryManager *manager = calloc(1, sizeof *manager);
-    if (!manager || !create_pools(manager, services->memory)) {
+    if (!manager || !create_pools(manager, services->cpu, options)) {
         memmgr_destroy(manager);
         error_out_of_memory(error);
         return NULL;

@@ -84,6 +84,9 @@ bool pool_allocate(Pool *pool, uint32_t pages, uint32_t preferred_floor, PageRun
         *run = (PageRun){0};
         return true;
     }
+    *run = (PageRun){.address = preferred_floor, .pages = pages};
+    if (preferred_floor && pool_claim(pool, *run))
+        return true;
     size_t first = hole_after(pool, preferred_floor);
     for (size_t i = 0; i < pool->hole_count; i++) {
         const PageRun *hole = &pool->holes[(first + i) % pool->hole_count];

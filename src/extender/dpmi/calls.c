@@ -147,9 +147,3 @@ void dpmi_serve_call(Client *client, Registers *regs)
     report(regs, status);
     call_end(services, &call, regs, status == DPMI_OK ? NULL : status_name(status));
 }
-
-const CallTable *const *extender_call_tables(void)
-{
-    static const CallTable *const tables[] = {&dpmi_calls, NULL};
-    return tables;
-}

@@ -59,7 +59,7 @@ DpmiStatus dpmi_free_descriptor(Client *client, Registers *regs)
 {
     if (!selector_record(client->extender, regs->bx))
         return DPMI_INVALID_SELECTOR;
-    uint16_t selector = regs->bx | SELECTOR_RPL;
+    uint16_t selector = client_selector(client, regs->bx);
     if (selector == regs->cs || selector == regs->ss)
         return DPMI_INVALID_SELECTOR;
     selector_free(client->extender, selector);

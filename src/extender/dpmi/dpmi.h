@@ -25,6 +25,9 @@ typedef DpmiStatus DpmiHandler(Client *client, Registers *regs);
 
 extern const CallTable dpmi_calls;
 void dpmi_serve_call(Client *client, Registers *regs);
+ClientServices dpmi_serve_client;
+/* Lets programs find the host, if the policy says so. `kind` is NULL for plain clients. */
+void dpmi_offer(Extender *extender, const ClientKind *kind);
 
 /* descriptors.c */
 DpmiHandler dpmi_allocate_descriptors, dpmi_free_descriptor, dpmi_map_segment, dpmi_get_increment,

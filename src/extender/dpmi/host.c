@@ -79,7 +79,7 @@ static void serve_vendor_call(void *owner)
     Registers regs = client_registers(client);
     bool is_known = regs.ax == VENDOR_GET_VERSION || regs.ax == VENDOR_GET_LDT;
     if (is_known)
-        regs.ax = regs.ax == VENDOR_GET_LDT ? SELECTOR_LDT_DATA : VENDOR_VERSION;
+        regs.ax = regs.ax == VENDOR_GET_LDT ? client_selector(client, SELECTOR_LDT_DATA) : VENDOR_VERSION;
     else
         call_unknown(extender->services, dpmi_calls.service, &regs);
     set_flag(&regs, FLAG_CF, !is_known);
@@ -101,7 +101,7 @@ DpmiStatus dpmi_get_vendor_entry(Client *client, Registers *regs)
     if (!asks_for_vendor(client, regs, "MS-DOS") &&
         !asks_for_vendor(client, regs, "VIRTUAL SUPPORT"))
         return DPMI_UNSUPPORTED;
-    regs->es = SELECTOR_ROM;
+    regs->es = client_selector(client, SELECTOR_ROM);
     client_set_offset(client, &regs->edi, client->extender->vendor_entry.offset);
     return DPMI_OK;
 }
@@ -170,7 +170,7 @@ DpmiStatus dpmi_reset_watchpoint(Client *client, Registers *regs)
 DpmiStatus dpmi_get_coprocessor(Client *client, Registers *regs)
 {
     regs->ax = (uint16_t)(processor_type(client->extender) << COPROCESSOR_TYPE_SHIFT |
-                          COPROCESSOR_EXISTS | client->coprocessor_flags);
+                          COPROCESSOR_EXISTS | (client->coprocessor_flags ^ COPROCESSOR_IS_USED));
     return DPMI_OK;
 }
 
@@ -178,7 +178,7 @@ DpmiStatus dpmi_set_coprocessor(Client *client, Registers *regs)
 {
     Cpu *cpu = client->extender->cpu;
     CpuSystem system = cpu->system;
-    client->coprocessor_flags = regs->bl & (COPROCESSOR_IS_USED | COPROCESSOR_IS_EMULATED);
+    client->coprocessor_flags = (regs->bl & (COPROCESSOR_IS_USED | COPROCESSOR_IS_EMULATED)) ^ COPROCESSOR_IS_USED;
     system.cr0 &= ~(uint32_t)(CR0_MP | CR0_EM);
     system.cr0 |= regs->bl & COPROCESSOR_IS_USED ? CR0_MP : 0;
     system.cr0 |= regs->bl & COPROCESSOR_IS_EMULATED ? CR0_EM : 0;
@@ -212,7 +212,7 @@ static bool serve_protected_multiplex(Client *client, Registers *regs)
     }
 }
 
-static bool serve_client(Client *client, uint8_t vector, Registers *regs)
+bool dpmi_serve_client(Client *client, uint8_t vector, Registers *regs)
 {
     if (vector == VECTOR_DPMI) {
         dpmi_serve_call(client, regs);
@@ -251,13 +251,12 @@ static void serve_mode_switch(void *owner)
     real.eip = real_pop(extender->memory, &real);
     real.cs = real_pop(extender->memory, &real);
     ClientOptions options = {
-        .is_32_bit = real.ax & CLIENT_IS_32_BIT, .data_segment = real.es, .services = serve_client};
+        .is_32_bit = real.ax & CLIENT_IS_32_BIT, .data_segment = real.es, .kind = extender->dpmi_kind};
     bool is_possible = is_386(extender) || !options.is_32_bit;
     Client *client = is_possible ? client_start(extender, options) : NULL;
 
     Registers regs = real;
-    if (client && give_first_selectors(client, &real, &regs)) {
-        client->coprocessor_flags = COPROCESSOR_IS_USED;
+    if (client && client_map_psp(client, 0, 0) && give_first_selectors(client, &real, &regs)) {
         set_flag(&regs, FLAG_CF, false);
         client_resume(client, &regs);
         return;
@@ -286,9 +285,13 @@ static bool serve_real_multiplex(void *owner, Registers *regs)
     return true;
 }
 
-void extender_offer_dpmi(Extender *extender)
+void dpmi_offer(Extender *extender, const ClientKind *kind)
 {
-    extender->dpmi_entry = services_add_trap(extender->services, serve_mode_switch, extender);
+    static const ClientKind plain = {.services = dpmi_serve_client};
     extender->vendor_entry = services_add_trap(extender->services, serve_vendor_call, extender);
+    if (!extender->policy.offers_dpmi)
+        return;
+    extender->dpmi_kind = kind ? kind : &plain;
+    extender->dpmi_entry = services_add_trap(extender->services, serve_mode_switch, extender);
     services_on_interrupt(extender->services, VECTOR_MULTIPLEX, serve_real_multiplex, extender);
 }

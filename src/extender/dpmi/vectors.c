@@ -6,7 +6,6 @@ enum {
     CALL_FAR_PROCEDURE = 0x0301,
     DISABLE_INTERRUPTS = 0x0900,
     GET_INTERRUPT_STATE = 0x0902,
-    MOST_STACK_WORDS = 256,
 };
 
 DpmiStatus dpmi_get_real_vector(Client *client, Registers *regs)
@@ -68,22 +67,6 @@ DpmiStatus dpmi_set_vector(Client *client, Registers *regs)
     return DPMI_OK;
 }
 
-static bool copy_stack_words(Client *client, const Registers *regs, Registers *real)
-{
-    uint8_t words[MOST_STACK_WORDS * 2];
-    uint16_t length = (uint16_t)(regs->cx * 2);
-    Registers source = *regs;
-    if (regs->cx > MOST_STACK_WORDS || !client_pop(client, &source, words, length))
-        return false;
-    if (real->ss == 0 && real->sp == 0) {
-        real->ss = client->real_stack.segment;
-        real->sp = client->real_stack.offset;
-    }
-    real->sp -= length;
-    memory_write(client->extender->memory, real_address(real->ss, real->sp), words, length);
-    return true;
-}
-
 DpmiStatus dpmi_call_real_mode(Client *client, Registers *regs)
 {
     Services *services = client->extender->services;
@@ -93,7 +76,7 @@ DpmiStatus dpmi_call_real_mode(Client *client, Registers *regs)
     Registers given = real_frame_decode(frame);
     Registers real = given;
     set_flag(&real, FLAG_TF, false);
-    if (regs->cx != 0 && !copy_stack_words(client, regs, &real))
+    if (regs->cx != 0 && !pass_stack_words(client, regs, regs->cx, &real))
         return DPMI_INVALID_VALUE;
 
     FarPointer target = far_pointer(real.cs, real.ip);
@@ -134,7 +117,7 @@ static DpmiStatus return_addresses(Client *client, Registers *regs, FarPointer r
 {
     regs->bx = real.segment;
     regs->cx = real.offset;
-    regs->si = SELECTOR_ROM;
+    regs->si = client_selector(client, SELECTOR_ROM);
     client_set_offset(client, &regs->edi, protected_offset);
     return DPMI_OK;
 }

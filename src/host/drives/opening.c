@@ -130,7 +130,7 @@ FileError drives_open(Drives *drives, const char *path, OpenRequest request, Hos
     if (error == FILE_MISSING || error == FILE_FOLDER_MISSING)
         record_miss(drives, path);
     else if (!error)
-        forget_misses(drives, path);
+        drives_forget_search(drives, path);
     return error;
 }
 

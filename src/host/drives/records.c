@@ -64,7 +64,7 @@ static void drop_miss(Drives *drives, size_t index)
             (drives->miss_count - index) * sizeof drives->misses[0]);
 }
 
-void forget_misses(Drives *drives, const char *path)
+void drives_forget_search(Drives *drives, const char *path)
 {
     for (size_t i = drives->miss_count; i-- > 0;) {
         if (is_same_search(drives->misses[i], path))
@@ -74,7 +74,7 @@ void forget_misses(Drives *drives, const char *path)
 
 void record_miss(Drives *drives, const char *path)
 {
-    forget_misses(drives, path);
+    drives_forget_search(drives, path);
     if (drives->miss_count == RECENT_MISSES)
         drop_miss(drives, 0);
     char *slot = drives->misses[drives->miss_count++];

@@ -109,8 +109,6 @@ FileError error_from_errno(int number);
 
 /* records.c */
 void record_use(Drives *drives, const char *host_path, bool is_temporary, FileUse use);
-/* The file was found, so the earlier tries of that search are no loss. */
-void forget_misses(Drives *drives, const char *path);
 void record_miss(Drives *drives, const char *path);
 FileError refuse_change(Drives *drives, const char *path);
 const FileNote *find_note(const Drives *drives, uint64_t identity);
