@@ -36,7 +36,8 @@ static void report_name(Report *report, const char *key, CountedName name)
     report_text(report, key, text);
 }
 
-static void report_place(Report *report, const char *key, const char *unit, uint32_t segment, uint32_t offset)
+static void report_place(Report *report, const char *key, const char *unit, uint32_t segment,
+                         uint32_t offset)
 {
     report_open_object(report, key);
     if (unit)
@@ -88,7 +89,8 @@ static void report_ne(Report *report, const Subject *subject)
     for (size_t i = 0; i < ne->segment_count; i++) {
         report_open_object(report, NULL);
         report_number(report, "number", i + 1);
-        report_extent(report, !(ne->segments[i].flags & NE_SEGMENT_DATA), 16, ne->segments[i].bytes);
+        report_extent(report, !(ne->segments[i].flags & NE_SEGMENT_DATA), 16,
+                      ne->segments[i].bytes);
         report_close(report);
         relocations += ne->segments[i].relocation_count;
     }
@@ -134,7 +136,8 @@ static void report_exp(Report *report, const Subject *subject)
     report_place(report, "entry", "segment", exp->cs, exp->eip);
     report_place(report, "stack", "segment", exp->ss, exp->esp);
     report_open_list(report, "segments");
-    for (const ExpSegment *segment = exp->segments; segment < exp->segments + exp->segment_count; segment++) {
+    for (const ExpSegment *segment = exp->segments; segment < exp->segments + exp->segment_count;
+         segment++) {
         report_open_object(report, NULL);
         report_address(report, "selector", segment->selector);
         report_extent(report, segment->attributes & EXP_SEGMENT_CODE,
@@ -209,15 +212,19 @@ static Reporter *parse(Subject *subject, bool is_named_com, Error *error)
     }
 }
 
-static void report_running(Report *report, const Extdos *machine, Subject *subject, BoundExtender bound)
+static void report_running(Report *report, const Extdos *machine, Subject *subject,
+                           BoundExtender bound)
 {
     Location location = subject->location;
     FileHead head = head_of(subject->file);
-    BuiltinKind kind = builtin_choose(machine_extender_policy(machine), reader_of_bytes(&subject->file), location);
+    BuiltinKind kind =
+        builtin_choose(machine_extender_policy(machine), reader_of_bytes(&subject->file), location);
     const char *how = "dos";
     if (kind != BUILTIN_NONE)
-        how = subject->linear.module_count || (subject->linear.flags & LINEAR_LIBRARY) ? "refused" : "builtin";
-    else if (location.format != FORMAT_NONE && (!mz_has_signature(head) || format_foreign_kind(head, false)))
+        how = subject->linear.module_count || (subject->linear.flags & LINEAR_LIBRARY) ? "refused"
+                                                                                       : "builtin";
+    else if (location.format != FORMAT_NONE &&
+             (!mz_has_signature(head) || format_foreign_kind(head, false)))
         how = "refused";
     else if (bound.name || location.format > FORMAT_MZ)
         how = "own";
@@ -249,7 +256,8 @@ static int inspect(const Extdos *machine, const char *path, Bytes file, bool is_
     linear_free(&subject.linear);
     exp_free(&subject.exp);
     free(subject.coff.sections);
-    return report_details ? finish_printing() : complain((int)error.status, "%s: %s", path, error.message);
+    return report_details ? finish_printing()
+                          : complain((int)error.status, "%s: %s", path, error.message);
 }
 
 static int inspect_open_file(const Extdos *machine, const char *path, int descriptor, bool is_json)
@@ -283,7 +291,8 @@ int command_inspect(Extdos *machine, char **arguments)
         return complain(EXIT_FAILED, "name one file: extdos inspect [--json] FILE");
     int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (descriptor < 0)
-        return complain(errno == ENOENT ? EXIT_NOT_FOUND : EXIT_FAILED, "%s: %s", path, strerror(errno));
+        return complain(errno == ENOENT ? EXIT_NOT_FOUND : EXIT_FAILED, "%s: %s", path,
+                        strerror(errno));
     status = inspect_open_file(machine, path, descriptor, is_json || is_json_after);
     close(descriptor);
     return status;

@@ -6,16 +6,17 @@
 
 enum { HELP_COLUMN = 28 };
 
-static const char usage[] = "Runs DOS and DOS-extended programs as Linux commands.\n"
-                            "\n"
-                            "Usage:\n"
-                            "  extdos [OPTION...] PROGRAM [ARG...]    run a COM, EXE or BAT file\n"
-                            "  extdos debug [OPTION...] PROGRAM ...   run it under the debugger\n"
-                            "  extdos shell [OPTION...] [-c COMMAND]  the DOS prompt\n"
-                            "  extdos info [OPTION...] [--json]       what a program would find\n"
-"  extdos inspect [--json] FILE           its format, extender and segments\n"
-                            "\n"
-                            "C: is the current folder. Options come before PROGRAM:\n";
+static const char usage[] =
+    "Runs DOS and DOS-extended programs as Linux commands.\n"
+    "\n"
+    "Usage:\n"
+    "  extdos [OPTION...] PROGRAM [ARG...]    run a COM, EXE or BAT file\n"
+    "  extdos debug [OPTION...] PROGRAM ...   run it under the debugger\n"
+    "  extdos shell [OPTION...] [-c COMMAND]  the DOS prompt\n"
+    "  extdos info [OPTION...] [--json]       what a program would find\n"
+    "  extdos inspect [--json] FILE           its format, extender and segments\n"
+    "\n"
+    "C: is the current folder. Options come before PROGRAM:\n";
 
 static const char epilogue[] =
     "\n"

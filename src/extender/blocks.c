@@ -168,7 +168,7 @@ Block *tiled_block_find(Extender *extender, uint16_t selector)
     const LdtRecord *record = selector_record(extender, selector);
     for (size_t i = extender->block_count; record && record->use == SELECTOR_OF_BLOCK && i-- > 0;) {
         if (extender->blocks[i].selector == client_selector(extender->client, selector) &&
- extender->clients[extender->blocks[i].owner - 1].tables == extender->client->tables)
+            extender->clients[extender->blocks[i].owner - 1].tables == extender->client->tables)
             return &extender->blocks[i];
     }
     return NULL;

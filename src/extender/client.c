@@ -86,9 +86,11 @@ bool client_map_psp(Client *client, uint16_t psp_selector, uint16_t environment_
     client->psp_selector = map_segment(client, psp_selector, client->psp, PSP_BYTES);
     if (!client->psp_selector || !client->environment)
         return client->psp_selector;
-    uint16_t selector = map_segment(client, environment_selector, client->environment, SEGMENT_BYTES);
+    uint16_t selector =
+        map_segment(client, environment_selector, client->environment, SEGMENT_BYTES);
     if (selector)
-        memory_write16(client->extender->memory, real_address(client->psp, PSP_ENVIRONMENT), selector);
+        memory_write16(client->extender->memory, real_address(client->psp, PSP_ENVIRONMENT),
+                       selector);
     return selector;
 }
 

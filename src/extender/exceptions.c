@@ -84,7 +84,8 @@ static bool emulate_privileged(Client *client)
     } else if (code[0] == OPCODE_ESCAPE && code[1] == OPCODE_READ_CONTROL && names_cr0) {
         cpu->regs.eip += 3;
         Registers regs = client_registers(client);
-        if (gpr == &cpu->regs.eax && client->kind->trap_cr0 && client->kind->trap_cr0(client, &regs))
+        if (gpr == &cpu->regs.eax && client->kind->trap_cr0 &&
+            client->kind->trap_cr0(client, &regs))
             client_resume(client, &regs);
         else
             *gpr = cpu->system.cr0;
@@ -127,8 +128,8 @@ static bool push_frames(Client *client, Registers *entry, const Registers *at, u
         extended.return_address[0] |= (uint32_t)alias << 16;
         extended.return_address[1] = 0;
     }
-    const uint32_t plain[LONGEST_FRAME_WORDS] = {back, rom, error_code, at->eip,
-                                                 at->cs, at->eflags,   at->esp,    at->ss};
+    const uint32_t plain[LONGEST_FRAME_WORDS] = {back,   rom,        error_code, at->eip,
+                                                 at->cs, at->eflags, at->esp,    at->ss};
     return client_push(client, entry, &extended, sizeof extended) &&
            client_push_words(client, entry, plain,
                              EXTENDED_FRAME_OFFSET / client_word_bytes(client));
@@ -190,8 +191,9 @@ static bool offer_to_client(Client *client, CpuEvent event)
     bool is_declined = client->declined_exception;
     client->declined_exception = false;
     regs = client_registers(client);
-    if (regs.cs == client_selector(client, SELECTOR_ROM_ALIAS) ? pop_extended_frame(client, &regs)
-                                      : pop_plain_frame(client, &regs, &at))
+    if (regs.cs == client_selector(client, SELECTOR_ROM_ALIAS)
+            ? pop_extended_frame(client, &regs)
+            : pop_plain_frame(client, &regs, &at))
         client_resume(client, &regs);
     else
         fail_for_bad_stack(client, &regs);

@@ -1,4 +1,5 @@
-/* Protected mode with the host as its operating system: the DPMI host and the built-in extenders. */
+/* Protected mode with the host as its operating system: the DPMI host and the built-in extenders.
+ */
 #ifndef EXTDOS_EXTENDER_EXTENDER_H
 #define EXTDOS_EXTENDER_EXTENDER_H
 

@@ -49,7 +49,8 @@ bool client_resume(Client *client, const Registers *regs)
         uint16_t selector = regs->selectors[index];
         if (selector == cpu->regs.seg[index].selector && !extender->descriptors_changed)
             continue;
-        if (cpu_load_segment(cpu, index, index == SEG_CS ? client_selector(client, selector) : selector))
+        if (cpu_load_segment(cpu, index,
+                             index == SEG_CS ? client_selector(client, selector) : selector))
             continue;
         if (index == SEG_CS || index == SEG_SS) {
             services_die_of_fault(extender->services);
@@ -205,7 +206,8 @@ bool client_pop_interrupt(Client *client, Registers *regs)
 unsigned enter_locked_stack(Client *client, Registers *regs)
 {
     unsigned depth = client->extender->locked_depth;
-    uint16_t locked = client_selector(client, client->is_32_bit ? SELECTOR_LOCKED_STACK_32 : SELECTOR_LOCKED_STACK_16);
+    uint16_t locked = client_selector(client, client->is_32_bit ? SELECTOR_LOCKED_STACK_32
+                                                                : SELECTOR_LOCKED_STACK_16);
     if (regs->ss != locked) {
         regs->ss = locked;
         regs->esp = SEGMENT_BYTES - LOCKED_STACK_MARGIN -
@@ -254,7 +256,8 @@ static void call_on_locked_stack(Client *client, FramePusher *push, ProtectedPoi
 void client_call_handler(Client *client, ProtectedPointer handler, Registers *regs,
                          const void *extra, uint32_t extra_length)
 {
-    call_on_locked_stack(client, client_push_interrupt, handler, regs, (Bytes){extra, extra_length});
+    call_on_locked_stack(client, client_push_interrupt, handler, regs,
+                         (Bytes){extra, extra_length});
 }
 
 void client_call_procedure(Client *client, ProtectedPointer procedure, Registers *regs,

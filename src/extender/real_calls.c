@@ -261,7 +261,8 @@ void serve_pass_up(Extender *extender, uint8_t vector)
         real.al = regs.al;
     } else {
         client_call_handler(client, client->vectors[vector], &regs, NULL, 0);
-        if (!is_hardware_vector(extender, vector) && vector != VECTOR_CTRL_C && vector != VECTOR_USER_TICK)
+        if (!is_hardware_vector(extender, vector) && vector != VECTOR_CTRL_C &&
+            vector != VECTOR_USER_TICK)
             take_real_results(&real, &regs);
     }
     pass_up->came_up = had_come_up;

@@ -1,7 +1,8 @@
 /* The GDT and the LDT, which are real tables in guest memory, and access through selectors. */
 #include "extender/core.h"
 
-/* The small table shares a page with the first entries of the large one, which is allocated from. */
+/* The small table shares a page with the first entries of the large one, which is allocated from.
+ */
 enum {
     SMALL_TABLE_OFFSET = 0,
     SMALL_TABLE_BYTES = 0x100,
@@ -115,7 +116,8 @@ void tables_install(const Client *client, CpuSystem *system)
 
 uint16_t selector_at(const Client *client, unsigned index)
 {
-    return client_selector(client, (uint16_t)(index << SELECTOR_INDEX_SHIFT | large_table_bit(client->tables)));
+    return client_selector(
+        client, (uint16_t)(index << SELECTOR_INDEX_SHIFT | large_table_bit(client->tables)));
 }
 
 LdtRecord *selector_record(Extender *extender, uint16_t selector)
@@ -179,8 +181,8 @@ uint16_t selector_of_segment(Client *client, uint16_t segment)
 {
     Extender *extender = client->extender;
     const Tables *tables = client->tables;
-    uint64_t wanted =
-        with_ring(tables, descriptor_make(real_address(segment, 0), SEGMENT_BYTES - 1, CLIENT_DATA));
+    uint64_t wanted = with_ring(
+        tables, descriptor_make(real_address(segment, 0), SEGMENT_BYTES - 1, CLIENT_DATA));
     for (unsigned index = LDT_RESERVED_ENTRIES; index < tables->used; index++) {
         LdtRecord record = tables->records[index];
         if (record.owner == client->number && record.use == SELECTOR_OF_SEGMENT &&
@@ -238,7 +240,8 @@ void selectors_leave_client(Client *client)
         if (outer.owner && !tables->records[index].owner &&
             extender->clients[outer.owner - 1].is_alive) {
             tables->records[index] = outer;
-            descriptor_write(extender, selector_at(client, index), client->outer_descriptors[index]);
+            descriptor_write(extender, selector_at(client, index),
+                             client->outer_descriptors[index]);
         }
     }
     if (--tables->users == 0)

@@ -307,7 +307,8 @@ static uint16_t lower_environment(Client *client, ProtectedPointer strings, uint
     Extender *extender = client->extender;
     Reach reach = client_reach(client, strings.selector, strings.offset, false);
     *segment = 0;
-    if (reach.room == 0 || (strings.offset == 0 && segment_of_selector(extender, strings.selector, segment)))
+    if (reach.room == 0 ||
+        (strings.offset == 0 && segment_of_selector(extender, strings.selector, segment)))
         return 0;
     uint32_t length = 2;
     while (length < MIN(reach.room, LONGEST_ENVIRONMENT) &&
@@ -366,8 +367,9 @@ static bool exec(Client *client, Registers *regs)
     ExecPointers pointers = {.environment.selector = client->is_32_bit ? 0 : load16(block)};
     for (size_t i = 0; i < COUNT_OF(pointers.tail_and_fcbs); i++)
         pointers.tail_and_fcbs[i] =
-            client->is_32_bit ? (ProtectedPointer){load32(block + i * 8), load16(block + i * 8 + 4)}
-                              : (ProtectedPointer){load16(block + i * 4 + 2), load16(block + i * 4 + 4)};
+            client->is_32_bit
+                ? (ProtectedPointer){load32(block + i * 8), load16(block + i * 8 + 4)}
+                : (ProtectedPointer){load16(block + i * 4 + 2), load16(block + i * 4 + 4)};
     return translate_exec(client, regs, pointers);
 }
 

@@ -56,9 +56,10 @@ static size_t find_lone_version(Bytes text, bool wants_last)
     size_t found = text.size;
     for (size_t at = 1; at < text.size && (wants_last || found == text.size); at++) {
         size_t length = version_length(text, at);
-        bool starts_string = !isgraph(text.data[at - 1]) && (at < 2 || !isalpha(text.data[at - 2]) ||
-                                                             text.data[at - 1] != ' ');
-        if (length && starts_string && (text.data[at + length] == '\0' || text.data[at + length] == '-'))
+        bool starts_string = !isgraph(text.data[at - 1]) &&
+                             (at < 2 || !isalpha(text.data[at - 2]) || text.data[at - 1] != ' ');
+        if (length && starts_string &&
+            (text.data[at + length] == '\0' || text.data[at + length] == '-'))
             found = at;
     }
     return found;

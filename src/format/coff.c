@@ -17,7 +17,8 @@ enum {
     SECTION_IS_CODE = 0x20,
 };
 
-static bool add_section(Bytes file, uint32_t module_at, uint64_t at, CoffModule *module, Error *error)
+static bool add_section(Bytes file, uint32_t module_at, uint64_t at, CoffModule *module,
+                        Error *error)
 {
     CoffSection *section = APPEND(module->sections, module->section_count, error);
     if (!section)

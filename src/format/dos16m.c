@@ -54,12 +54,13 @@ bool dos16m_parse(ExpHeader header, ExpModule *module)
     uint32_t first = exp_field16(header, BW_FIRST_SELECTOR);
     first = first ? first : FIRST_USER_SELECTOR;
     if (first < FIRST_USER_SELECTOR || first % EXP_DESCRIPTOR_BYTES != 0)
-        return refuse_field(header.error, "first selector", header.at + BW_FIRST_SELECTOR, "is %04X",
-                            first);
+        return refuse_field(header.error, "first selector", header.at + BW_FIRST_SELECTOR,
+                            "is %04X", first);
     uint32_t limit = exp_field16(header, BW_GDT_LIMIT);
     if (limit < FIRST_USER_SELECTOR || first + limit - FIRST_USER_SELECTOR > UINT16_MAX)
         return refuse_field(header.error, "GDT size", header.at + BW_GDT_LIMIT, "is 0x%x", limit);
-    uint32_t table_bytes = (uint32_t)round_up(limit + 1 - FIRST_USER_SELECTOR, EXP_DESCRIPTOR_BYTES);
+    uint32_t table_bytes =
+        (uint32_t)round_up(limit + 1 - FIRST_USER_SELECTOR, EXP_DESCRIPTOR_BYTES);
     if (!check_extent(header.file, header.at, BW_DESCRIPTORS + table_bytes, "GDT",
                       header.at + BW_GDT_LIMIT, header.error))
         return false;
@@ -67,7 +68,8 @@ bool dos16m_parse(ExpHeader header, ExpModule *module)
     uint32_t last = exp_field16(header, BW_LAST_SELECTOR);
     uint32_t stored = 0;
     module->image.data = header.file.data + header.at + BW_DESCRIPTORS + table_bytes;
-    for (uint32_t at = 0; at < table_bytes && (!last || first + at <= last); at += EXP_DESCRIPTOR_BYTES) {
+    for (uint32_t at = 0; at < table_bytes && (!last || first + at <= last);
+         at += EXP_DESCRIPTOR_BYTES) {
         if (!add_segment(header, module, BW_DESCRIPTORS + at, (uint16_t)(first + at), &stored))
             return false;
     }

@@ -108,7 +108,8 @@ static bool parse_pages(LinearModule *module, Error *error)
     uint64_t count = linear_field(module, LINEAR_PAGE_COUNT);
     module->page_bytes = linear_field(module, LINEAR_PAGE_BYTES);
     if (module->page_bytes == 0 || module->page_bytes > LINEAR_LARGEST_PAGE)
-        return refuse_field(error, "page size", at + LINEAR_PAGE_BYTES, "is %u", module->page_bytes);
+        return refuse_field(error, "page size", at + LINEAR_PAGE_BYTES, "is %u",
+                            module->page_bytes);
     if (is_lx && linear_field(module, LINEAR_PAGE_SHIFT) > LARGEST_PAGE_SHIFT)
         return refuse_field(error, "page shift", at + LINEAR_PAGE_SHIFT, "is %u",
                             linear_field(module, LINEAR_PAGE_SHIFT));
@@ -152,8 +153,9 @@ static bool parse_objects(LinearModule *module, Error *error)
         pages_left -= object->page_count;
         bytes = MAX(bytes, (uint64_t)object->page_count * module->page_bytes);
         if ((total += bytes) > LINEAR_MOST_BYTES)
-            return refuse_field(error, "object size", at, "asks for %" PRIu64 " MB, and the limit is %d",
-                                total / MIB, LINEAR_MOST_BYTES / MIB);
+            return refuse_field(error, "object size", at,
+                                "asks for %" PRIu64 " MB, and the limit is %d", total / MIB,
+                                LINEAR_MOST_BYTES / MIB);
         object->bytes = (uint32_t)bytes;
     }
     return true;
@@ -185,8 +187,9 @@ static bool parse_entries(LinearModule *module, Error *error)
                 *entry = take_entry(&table, kind, object);
         }
     }
-    return !table.has_overrun || refuse_field(error, "entry table", module->location.at + LINEAR_ENTRY_TABLE,
-                                              "runs past the end of the file");
+    return !table.has_overrun ||
+           refuse_field(error, "entry table", module->location.at + LINEAR_ENTRY_TABLE,
+                        "runs past the end of the file");
 }
 
 static bool parse_modules(LinearModule *module, Error *error)
@@ -207,8 +210,10 @@ static bool parse_modules(LinearModule *module, Error *error)
 static bool parse_start(LinearModule *module, Error *error)
 {
     uint32_t at = module->location.at;
-    module->start = (LinearAddress){linear_field(module, LINEAR_START_OBJECT), linear_field(module, LINEAR_EIP)};
-    module->stack = (LinearAddress){linear_field(module, LINEAR_STACK_OBJECT), linear_field(module, LINEAR_ESP)};
+    module->start = (LinearAddress){linear_field(module, LINEAR_START_OBJECT),
+                                    linear_field(module, LINEAR_EIP)};
+    module->stack = (LinearAddress){linear_field(module, LINEAR_STACK_OBJECT),
+                                    linear_field(module, LINEAR_ESP)};
     if (module->flags & LINEAR_LIBRARY)
         return true;
     if (module->start.object - 1 >= module->object_count)
@@ -234,9 +239,9 @@ bool linear_parse(Bytes file, Location location, LinearModule *module, Error *er
     if (!bytes_have(file, location.at, LINEAR_HEADER_BYTES))
         return refuse_field(error, "header", location.at, "runs past the end of the file");
     module->flags = linear_field(module, LINEAR_FLAGS);
-    return parse_pages(module, error) && parse_objects(module, error) && parse_start(module, error) &&
-           parse_entries(module, error) && parse_modules(module, error) &&
-           linear_walk_fixups(module, count_fixup, module, error);
+    return parse_pages(module, error) && parse_objects(module, error) &&
+           parse_start(module, error) && parse_entries(module, error) &&
+           parse_modules(module, error) && linear_walk_fixups(module, count_fixup, module, error);
 }
 
 void linear_free(LinearModule *module)

@@ -43,7 +43,8 @@ static unsigned patch_bytes(LinearPatch patch)
     return sizes[patch];
 }
 
-static bool take_import(const LinearModule *module, Cursor *record, uint8_t flags, LinearFixup *fixup)
+static bool take_import(const LinearModule *module, Cursor *record, uint8_t flags,
+                        LinearFixup *fixup)
 {
     unsigned size = flags & TARGET_HAS_WIDE_OFFSET ? 4 : 2;
     Cursor names = linear_table(module, LINEAR_IMPORTED_NAMES);
@@ -57,7 +58,8 @@ static bool take_import(const LinearModule *module, Cursor *record, uint8_t flag
 }
 
 /* False if the file lacks the target. */
-static bool take_target(const LinearModule *module, Cursor *record, uint8_t flags, LinearFixup *fixup)
+static bool take_target(const LinearModule *module, Cursor *record, uint8_t flags,
+                        LinearFixup *fixup)
 {
     uint32_t number = take_number(record, flags & TARGET_HAS_WIDE_NUMBER ? 2 : 1);
     bool exists = false;
@@ -80,7 +82,8 @@ static bool take_target(const LinearModule *module, Cursor *record, uint8_t flag
 static bool visit_place(const Walk *walk, LinearFixup *fixup, int32_t offset)
 {
     int64_t place = (int64_t)walk->page * walk->module->page_bytes + offset;
-    if (place < 0 || place + patch_bytes(fixup->patch) > walk->module->objects[walk->object - 1].bytes)
+    if (place < 0 ||
+        place + patch_bytes(fixup->patch) > walk->module->objects[walk->object - 1].bytes)
         return false;
     fixup->place = (LinearAddress){walk->object, (uint32_t)place};
     walk->visit(walk->owner, fixup);
@@ -165,7 +168,8 @@ static bool check_page_table(const LinearModule *module, Error *error)
         uint64_t at = table.at;
         uint32_t offset = take32(&table);
         if (table.has_overrun)
-            return refuse_field(error, "fixup page table", module->location.at + LINEAR_FIXUP_PAGE_TABLE,
+            return refuse_field(error, "fixup page table",
+                                module->location.at + LINEAR_FIXUP_PAGE_TABLE,
                                 "runs past the end of the file");
         if (offset < previous)
             return refuse_field(error, "fixup page table", at, "runs backwards");

@@ -17,12 +17,12 @@ static const struct {
     char signature[4];
     size_t signature_bytes;
 } formats[] = {
-    [FORMAT_NONE] = {"COM", "", 0},       [FORMAT_MZ] = {"MZ", "MZ", 2},
-    [FORMAT_NE] = {"NE", "NE", 2},        [FORMAT_LE] = {"LE", "LE\0", 4},
-    [FORMAT_LX] = {"LX", "LX\0", 4},      [FORMAT_PE] = {"PE", "PE\0", 4},
-    [FORMAT_MP] = {"MP", "MP", 2},        [FORMAT_REX] = {"REX", "MQ", 2},
-    [FORMAT_P2] = {"P2", "P2", 2},        [FORMAT_P3] = {"P3", "P3", 2},
-    [FORMAT_BW] = {"BW", "BW", 2},        [FORMAT_XP] = {"XP", "XP\1", 4},
+    [FORMAT_NONE] = {"COM", "", 0},        [FORMAT_MZ] = {"MZ", "MZ", 2},
+    [FORMAT_NE] = {"NE", "NE", 2},         [FORMAT_LE] = {"LE", "LE\0", 4},
+    [FORMAT_LX] = {"LX", "LX\0", 4},       [FORMAT_PE] = {"PE", "PE\0", 4},
+    [FORMAT_MP] = {"MP", "MP", 2},         [FORMAT_REX] = {"REX", "MQ", 2},
+    [FORMAT_P2] = {"P2", "P2", 2},         [FORMAT_P3] = {"P3", "P3", 2},
+    [FORMAT_BW] = {"BW", "BW", 2},         [FORMAT_XP] = {"XP", "XP\1", 4},
     [FORMAT_COFF] = {"COFF", "\x4C\1", 2},
 };
 
@@ -54,7 +54,8 @@ FileReader reader_of_bytes(Bytes *bytes)
 static Module module_at(FileReader file, uint64_t at)
 {
     Module module = {.at = (uint32_t)at};
-    size_t length = at < file.size ? file.read(file.owner, module.at, module.header, HEADER_BYTES) : 0;
+    size_t length =
+        at < file.size ? file.read(file.owner, module.at, module.header, HEADER_BYTES) : 0;
     for (Format format = FORMAT_MZ; format < COUNT_OF(formats); format++) {
         size_t bytes = formats[format].signature_bytes;
         if (length >= bytes && memcmp(module.header, formats[format].signature, bytes) == 0)

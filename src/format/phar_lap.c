@@ -63,20 +63,20 @@ enum {
 
 static bool check_size(ExpHeader header, uint64_t bytes, const char *what, uint32_t field)
 {
-    return bytes <= EXP_MOST_BYTES ||
-           refuse_field(header.error, what, header.at + field,
-                        "asks for %" PRIu64 " MB, and the limit is %d", bytes / MIB,
-                        EXP_MOST_BYTES / MIB);
+    return bytes <= EXP_MOST_BYTES || refuse_field(header.error, what, header.at + field,
+                                                   "asks for %" PRIu64 " MB, and the limit is %d",
+                                                   bytes / MIB, EXP_MOST_BYTES / MIB);
 }
 
-static bool make_flat(ExpHeader header, ExpModule *module, uint32_t image_bytes, uint32_t least_extra,
-                      uint64_t most_extra)
+static bool make_flat(ExpHeader header, ExpModule *module, uint32_t image_bytes,
+                      uint32_t least_extra, uint64_t most_extra)
 {
     uint32_t end = module->load_offset + image_bytes;
     module->segments = malloc(2 * sizeof *module->segments);
     if (!module->segments)
         return error_out_of_memory(header.error);
-    module->segments[0] = (ExpSegment){EXP_FLAT_CODE, FLAT_CODE, end + least_extra, 0, image_bytes, 0};
+    module->segments[0] =
+        (ExpSegment){EXP_FLAT_CODE, FLAT_CODE, end + least_extra, 0, image_bytes, 0};
     module->segments[1] =
         (ExpSegment){EXP_FLAT_DATA, FLAT_DATA, end + least_extra, 0, image_bytes, EXP_FLAT_CODE};
     module->segment_count = 2;
@@ -113,7 +113,8 @@ bool phar_lap_parse_old(ExpHeader header, ExpModule *module)
     uint32_t last = exp_field16(header, OLD_LAST_PAGE_BYTES) % OLD_PAGE_BYTES;
     uint32_t end = pages * OLD_PAGE_BYTES - (last && pages ? OLD_PAGE_BYTES - last : 0);
     uint32_t start = exp_field16(header, OLD_HEADER_PARAGRAPHS) * 16U;
-    if (!check_extent(header.file, header.at, end, "image", header.at + OLD_PAGE_COUNT, header.error))
+    if (!check_extent(header.file, header.at, end, "image", header.at + OLD_PAGE_COUNT,
+                      header.error))
         return false;
     if (start < OLD_HEADER_BYTES || start >= end)
         return refuse_field(header.error, "header size", header.at + OLD_HEADER_PARAGRAPHS,
@@ -184,7 +185,8 @@ static bool parse_flat(ExpHeader header, ExpModule *module, uint32_t image_bytes
 static uint32_t extra_bytes(ExpHeader header, Bytes notes, uint16_t selector)
 {
     size_t step = MAX(exp_field16(header, NEW_SEGMENT_NOTE_BYTES), NOTE_BYTES);
-    for (size_t at = 0; bytes_have(notes, at, NOTE_BYTES) && at / step < MOST_DESCRIPTORS; at += step) {
+    for (size_t at = 0; bytes_have(notes, at, NOTE_BYTES) && at / step < MOST_DESCRIPTORS;
+         at += step) {
         if ((load16(notes.data + at) & ~EXP_SELECTOR_RPL) == selector)
             return load32(notes.data + at + NOTE_EXTRA);
     }
@@ -209,8 +211,12 @@ static bool add_segment(ExpHeader header, ExpModule *module, Bytes notes, uint16
     if (!segment)
         return false;
     uint64_t stored = bytes - MIN(extra_bytes(header, notes, selector), bytes);
-    *segment = (ExpSegment){selector, attributes & ~GRANULAR, (uint32_t)bytes, base,
-                            (uint32_t)MIN(stored, module->image.size - base), 0};
+    *segment = (ExpSegment){selector,
+                            attributes & ~GRANULAR,
+                            (uint32_t)bytes,
+                            base,
+                            (uint32_t)MIN(stored, module->image.size - base),
+                            0};
     for (const ExpSegment *other = module->segments; other < segment && !segment->shown; other++) {
         if (other->image_at == base && other->image_bytes > 0 && other->bytes >= bytes)
             segment->shown = other->selector;
@@ -237,7 +243,8 @@ static bool parse_segmented(ExpHeader header, ExpModule *module, uint32_t image_
         !find_in_image(header, module, NEW_LDT, "LDT", &ldt) ||
         !find_in_image(header, module, NEW_TSS, "TSS", &tss))
         return false;
-    for (size_t at = 0; at / EXP_DESCRIPTOR_BYTES < MIN(ldt.size / EXP_DESCRIPTOR_BYTES, MOST_DESCRIPTORS);
+    for (size_t at = 0;
+         at / EXP_DESCRIPTOR_BYTES < MIN(ldt.size / EXP_DESCRIPTOR_BYTES, MOST_DESCRIPTORS);
          at += EXP_DESCRIPTOR_BYTES) {
         if (!add_segment(header, module, notes, (uint16_t)(at | SELECTOR_IN_LDT), ldt.data + at))
             return false;
@@ -257,7 +264,8 @@ bool phar_lap_parse_new(ExpHeader header, ExpModule *module)
 {
     uint16_t level = exp_field16(header, NEW_LEVEL);
     if (level != LEVEL_FLAT && level != LEVEL_SEGMENTED)
-        return refuse_field(header.error, "level", header.at + NEW_LEVEL, "is %u, not 1 or 2", level);
+        return refuse_field(header.error, "level", header.at + NEW_LEVEL, "is %u, not 1 or 2",
+                            level);
     if (!parse_switches(header, &module->switches) ||
         !find_table(header, NEW_IMAGE, "image", &module->image))
         return false;

@@ -164,8 +164,9 @@ static bool add_extender(Extdos *machine)
 {
     machine->extender = extender_create(machine->services, machine->pc, machine->dos,
                                         machine->memory_manager, &machine->error);
-    return machine->extender && (extender_offer(machine->extender, machine_extender_policy(machine)) ||
-                                 error_set(&machine->error, EXIT_FAILED, "DOS has no room for a loader"));
+    return machine->extender &&
+           (extender_offer(machine->extender, machine_extender_policy(machine)) ||
+            error_set(&machine->error, EXIT_FAILED, "DOS has no room for a loader"));
 }
 
 bool machine_assemble(Extdos *machine)

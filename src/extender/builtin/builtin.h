@@ -115,7 +115,8 @@ BuiltinKind command_kind(const char *path);
 bool command_take_program(Extender *extender, Executable *executable, Error *error);
 
 /* Each loads the program, and gives the registers that it starts with. */
-typedef bool Starter(Extender *extender, const Executable *executable, Registers *regs, Error *error);
+typedef bool Starter(Extender *extender, const Executable *executable, Registers *regs,
+                     Error *error);
 Starter phar_lap_start, dos4g_start, dos16m_start, eclipse_start, xam_start;
 
 /* ---- Calls (calls.c) ---- */

@@ -41,7 +41,8 @@ bool serve_wide_dos_call(Client *client, Registers *regs)
     Registers given = *regs;
     if (!translate_dos_call(client, regs) || !client->is_32_bit)
         return true;
-    bool has_failed = given.ah >= FIRST_WITH_CARRY && (regs->eflags & FLAG_CF) && regs->ax != given.ax;
+    bool has_failed =
+        given.ah >= FIRST_WITH_CARRY && (regs->eflags & FLAG_CF) && regs->ax != given.ax;
     if (has_failed || returns_word_in_ax(given.ah))
         regs->eax = regs->ax;
     if (!has_failed && given.ah == DOS_SEEK)

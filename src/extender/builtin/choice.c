@@ -68,7 +68,9 @@ static bool is_dos4g_stub(FileReader file, Location location)
 static bool needs_its_own(FileReader file, Location location)
 {
     if (location.format == FORMAT_P3)
-        return field_at(file, location.at + field_at(file, location.at + P3_SWITCHES) + SWITCH_IS_DRIVER) & 1;
+        return field_at(file, location.at + field_at(file, location.at + P3_SWITCHES) +
+                                  SWITCH_IS_DRIVER) &
+               1;
     if (location.format == FORMAT_LE || location.format == FORMAT_LX)
         return field_at(file, location.at + LINEAR_MODULE_COUNT) != 0;
     return location.format == FORMAT_BW && location.has_companions;

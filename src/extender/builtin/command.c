@@ -16,11 +16,11 @@ enum {
 
 /* RUN386's switches that take a value. Most size buffers that we don't have. */
 static const char *const switches_with_values[] = {
-    "callbufs",   "realbreak",  "minreal",    "maxreal",    "minibuf",   "maxibuf",  "nistack",
-    "istksize",   "hwivec",     "privec",     "intmap",     "primap",    "extlow",   "exthigh",
-    "maxvcpimem", "maxextmem",  "maxxmsmem",  "maxpgmmem",  "maxblkxms", "vmfile",   "swapdir",
-    "swapname",   "swapchk",    "minswfsize", "maxswfsize", "vscan",     "codesize", "lockstack",
-    "ngdtent",    "nldtent",    "weitek",     "1167",       "cyrix",     "debug",    "b0",
+    "callbufs",   "realbreak", "minreal",    "maxreal",    "minibuf",   "maxibuf",  "nistack",
+    "istksize",   "hwivec",    "privec",     "intmap",     "primap",    "extlow",   "exthigh",
+    "maxvcpimem", "maxextmem", "maxxmsmem",  "maxpgmmem",  "maxblkxms", "vmfile",   "swapdir",
+    "swapname",   "swapchk",   "minswfsize", "maxswfsize", "vscan",     "codesize", "lockstack",
+    "ngdtent",    "nldtent",   "weitek",     "1167",       "cyrix",     "debug",    "b0",
 };
 
 typedef struct {
@@ -129,7 +129,8 @@ static bool find_program(Extender *extender, const char *name, const char *exten
 }
 
 /* The variables take `length` bytes, up to the count that precedes the program's name. */
-static const char *read_environment(Extender *extender, uint16_t segment, char *into, size_t *length)
+static const char *read_environment(Extender *extender, uint16_t segment, char *into,
+                                    size_t *length)
 {
     const char *folders = "";
     memory_read(extender->memory, real_address(segment, 0), into, LONGEST_ENVIRONMENT);
@@ -170,13 +171,14 @@ bool command_take_program(Extender *extender, Executable *executable, Error *err
     words.rest = words.tail;
     take_switches(&words, &(Executable){0});
     if (!words.word[0])
-        return error_set(error, EXIT_FAILED, "%s needs the name of a program to run", builtin_name(kind));
+        return error_set(error, EXIT_FAILED, "%s needs the name of a program to run",
+                         builtin_name(kind));
 
     char variables[LONGEST_ENVIRONMENT];
     char path[PATH_BYTES] = "";
     size_t length;
-    const char *folders =
-        read_environment(extender, memory_read16(memory, psp + PSP_ENVIRONMENT), variables, &length);
+    const char *folders = read_environment(extender, memory_read16(memory, psp + PSP_ENVIRONMENT),
+                                           variables, &length);
     if (!find_program(extender, words.word, kind == BUILTIN_DOS4G ? ".EXE" : ".EXP", folders, path))
         return error_set(error, EXIT_NOT_FOUND, "there is no file %s", words.word);
     Error fault;

@@ -120,16 +120,19 @@ static bool place_system_selectors(Client *client)
     if (!kernel)
         return false;
     selector_place(client, SELECTOR_GDT, system.gdtr.base, system.gdtr.limit, CLIENT_DATA);
-    selector_place(client, SELECTOR_KERNEL_DATA, kernel->run.address, KERNEL_DATA_BYTES - 1, CLIENT_DATA);
+    selector_place(client, SELECTOR_KERNEL_DATA, kernel->run.address, KERNEL_DATA_BYTES - 1,
+                   CLIENT_DATA);
     selector_place(client, SELECTOR_LOW_MEMORY, 0, SEGMENT_BYTES - 1, CLIENT_DATA);
     for (uint32_t segment = FIRST_TRANSPARENT; segment < SEGMENT_BYTES; segment += TRANSPARENT_STEP)
-        selector_place(client, (uint16_t)segment, segment * PARAGRAPH, SEGMENT_BYTES - 1, CLIENT_DATA);
+        selector_place(client, (uint16_t)segment, segment * PARAGRAPH, SEGMENT_BYTES - 1,
+                       CLIENT_DATA);
     return client_map_psp(client, SELECTOR_PSP, SELECTOR_ENVIRONMENT);
 }
 
 bool dos16m_start(Extender *extender, const Executable *executable, Registers *regs, Error *error)
 {
-    static const ClientKind kind = {.services = serve, .end = program_end, .has_processor_frames = true};
+    static const ClientKind kind = {
+        .services = serve, .end = program_end, .has_processor_frames = true};
     const ExpModule *module = &executable->exp;
     ClientOptions options = {.kind = &kind, .tables = TABLES_OWN_GDT, .is_privileged = true};
     Program *program = program_start(extender, executable, options, error);

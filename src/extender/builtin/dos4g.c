@@ -54,12 +54,14 @@ static bool place_together(Loader *loader, Error *error)
     const LinearModule *module = loader->module;
     uint64_t start = UINT32_MAX;
     uint64_t end = 0;
-    for (const LinearObject *object = module->objects; object < module->objects + module->object_count; object++) {
+    for (const LinearObject *object = module->objects;
+         object < module->objects + module->object_count; object++) {
         start = MIN(start, object->base & ~PAGE_OFFSET_MASK);
         end = MAX(end, (uint64_t)object->base + MAX(object->bytes, 1));
     }
-    const Block *block =
-        end - start <= LINEAR_MOST_BYTES ? block_allocate(loader->program->client, (uint32_t)(end - start)) : NULL;
+    const Block *block = end - start <= LINEAR_MOST_BYTES
+                             ? block_allocate(loader->program->client, (uint32_t)(end - start))
+                             : NULL;
     if (!block)
         return lack_memory(error, end - start);
     loader->flat_base = block->run.address - (uint32_t)start;
@@ -204,7 +206,8 @@ bool dos4g_start(Extender *extender, const Executable *executable, Registers *re
 {
     static const ClientKind kind = {.services = serve, .end = program_end};
     Loader loader = {.module = &executable->linear};
-    loader.program = program_start(extender, executable, (ClientOptions){.is_32_bit = true, .kind = &kind}, error);
+    loader.program = program_start(extender, executable,
+                                   (ClientOptions){.is_32_bit = true, .kind = &kind}, error);
     if (!loader.program)
         return false;
     loader.placements = calloc(loader.module->object_count, sizeof *loader.placements);

@@ -1,6 +1,7 @@
 /*
  * Eclipse's OS/286 and OS/386: their start, and their calls for segments and pages. Only a few of
- * the calls' registers were ever published, and the rest follow those; docs/extenders.md says which.
+ * the calls' registers were ever published, and the rest follow those; docs/extenders.md says
+ * which.
  */
 #include "extender/builtin/builtin.h"
 #include "extender/dpmi/dpmi.h"
@@ -62,7 +63,8 @@ static int create_code(Program *program, Registers *regs)
     Client *client = program->client;
     Extender *extender = client->extender;
     uint16_t first = selectors_allocate(client, 3);
-    uint16_t held = first ? segment_allocate(program, size_in(regs), client_data_attributes(client)) : 0;
+    uint16_t held =
+        first ? segment_allocate(program, size_in(regs), client_data_attributes(client)) : 0;
     uint16_t data = first + (first & DESCRIPTOR_BYTES);
     uint16_t code = data ^ DESCRIPTOR_BYTES;
     for (uint16_t i = 0; first && i < 3; i++) {
@@ -72,8 +74,10 @@ static int create_code(Program *program, Registers *regs)
             selector_free(extender, selector);
             continue;
         }
-        uint16_t attributes = selector == code ? code_attributes(client) : client_data_attributes(client);
-        descriptor_write(extender, selector, descriptor_make(segment.base, segment.limit, attributes));
+        uint16_t attributes =
+            selector == code ? code_attributes(client) : client_data_attributes(client);
+        descriptor_write(extender, selector,
+                         descriptor_make(segment.base, segment.limit, attributes));
         selector_record(extender, selector)->use = SELECTOR_OF_BLOCK;
     }
     if (held) {
@@ -85,8 +89,9 @@ static int create_code(Program *program, Registers *regs)
 
 static int create_data(Program *program, Registers *regs)
 {
-    return return_selector(program, regs,
-                           segment_allocate(program, size_in(regs), client_data_attributes(program->client)));
+    return return_selector(
+        program, regs,
+        segment_allocate(program, size_in(regs), client_data_attributes(program->client)));
 }
 
 static int create_real(Program *program, Registers *regs)
@@ -125,13 +130,15 @@ static int change_segment(Program *program, Registers *regs)
     if (regs->ax == CHANGE_LIMIT && segment_block(program, regs->bx))
         return segment_resize(program, regs->bx, size_in(regs));
     if (regs->ax == CHANGE_TO_CODE || regs->ax == CHANGE_TO_DATA)
-        segment.attributes = regs->ax == CHANGE_TO_CODE ? code_attributes(client) : client_data_attributes(client);
+        segment.attributes =
+            regs->ax == CHANGE_TO_CODE ? code_attributes(client) : client_data_attributes(client);
     else if (regs->ax == CHANGE_LIMIT)
         segment.limit = limit_for(size_in(regs));
     else
         segment.base = size_in(regs);
-    descriptor_write(client->extender, regs->bx,
-                     descriptor_make(segment.base, segment.limit, segment.attributes & ~SEGMENT_GRANULAR));
+    descriptor_write(
+        client->extender, regs->bx,
+        descriptor_make(segment.base, segment.limit, segment.attributes & ~SEGMENT_GRANULAR));
     return CALL_OK;
 }
 
@@ -143,7 +150,8 @@ static int describe_segment(Program *program, Registers *regs)
     const Block *block = segment_block(program, regs->bx);
     const LdtRecord *record = selector_record(program->client->extender, regs->bx);
     regs->di = block ? block->selector : regs->bx;
-    bool is_window = !record || record->use != SELECTOR_OF_BLOCK || (regs->di ^ regs->bx) > SELECTOR_RPL;
+    bool is_window =
+        !record || record->use != SELECTOR_OF_BLOCK || (regs->di ^ regs->bx) > SELECTOR_RPL;
     regs->ax = (is_window ? TYPE_WINDOW : 0) | (segment.base < MIB ? TYPE_REAL : 0);
     split_words(segment.limit + 1, &regs->cx, &regs->dx);
     split_words(segment.base, &regs->si, &regs->bx);
@@ -183,7 +191,8 @@ static int get_page_entry(Program *program, Registers *regs)
 {
     uint32_t offset = regs->ax == ENTRY_BY_16_BIT_POINTER ? regs->dx : regs->edx;
     uint32_t address = selector_segment(program->client->extender, regs->ds).base + offset;
-    return page_entry_read(program, regs->ax == ENTRY_BY_ADDRESS ? address_in(regs) : address, &regs->eax);
+    return page_entry_read(program, regs->ax == ENTRY_BY_ADDRESS ? address_in(regs) : address,
+                           &regs->eax);
 }
 
 static int map_or_free_pages(Program *program, Registers *regs)
@@ -205,16 +214,20 @@ static int lock_pages(Program *program, Registers *regs)
 }
 
 static const BuiltinFunction functions[] = {
-    {{AH(0xE0), "initialise real procedure", "path=ds:dx:str -> handle=ax"}, eclipse_load_procedure},
-    {{AH(0xE1), "call real procedure", "handle=al buffer=ds:dx:ptr sent=cx wanted=bx"}, eclipse_call_procedure},
+    {{AH(0xE0), "initialise real procedure", "path=ds:dx:str -> handle=ax"},
+     eclipse_load_procedure},
+    {{AH(0xE1), "call real procedure", "handle=al buffer=ds:dx:ptr sent=cx wanted=bx"},
+     eclipse_call_procedure},
     {{AH(0xE2), "set signal handler", "handle=al handler=ds:dx:ptr"}, eclipse_set_signal_handler},
-    {{AH(0xE3), "issue real interrupt", "vector=al registers=ds:dx:in[18] wanted=bx"}, eclipse_interrupt_real_mode},
+    {{AH(0xE3), "issue real interrupt", "vector=al registers=ds:dx:in[18] wanted=bx"},
+     eclipse_interrupt_real_mode},
     {{AX(0xE500), "set heap strategy", "strategy=bx -> previous=ax"}, set_strategy},
     {{AX(0xE501), "compact heap", ""}, compact_heap},
     {{AH(0xE6), "issue signal", "handle=al"}, eclipse_signal},
     {{AH(0xE7), "create code segment", "bytes=cx:dx -> selector=ax"}, create_code},
     {{AX(0xE800), "create data segment", "bytes=cx:dx -> selector=ax"}, create_data},
-    {{AX(0xE801), "create data window", "parent=ds offset=si:bx bytes=cx:dx -> selector=ax"}, create_window},
+    {{AX(0xE801), "create data window", "parent=ds offset=si:bx bytes=cx:dx -> selector=ax"},
+     create_window},
     {{AX(0xE802), "create real segment", "bytes=cx:dx -> selector=ax"}, create_real},
     {{AX(0xE803), "create real window", "address=si:bx bytes=cx:dx -> selector=ax"}, create_window},
     {{AX(0xE806), "create shareable segment", "bytes=cx:dx -> selector=ax"}, create_data},
@@ -224,14 +237,17 @@ static const BuiltinFunction functions[] = {
     {{AX(0xE906), "change base", "selector=bx base=cx:dx"}, change_segment},
     {{AH(0xEA), "allocate huge segment", "bytes=cx:dx -> selector=ax"}, create_huge},
     {{AX(0xEB00), "get page entry by address", "address=si:bx -> entry=eax"}, get_page_entry},
-    {{AX(0xEB02), "get page entry by 16-bit pointer", "selector=ds offset=dx -> entry=eax"}, get_page_entry},
+    {{AX(0xEB02), "get page entry by 16-bit pointer", "selector=ds offset=dx -> entry=eax"},
+     get_page_entry},
     {{AX(0xEB03), "free mapped pages", "address=si:bx bytes=cx:dx"}, map_or_free_pages},
-    {{AX(0xEB04), "get page entry by 32-bit pointer", "selector=ds offset=edx -> entry=eax"}, get_page_entry},
+    {{AX(0xEB04), "get page entry by 32-bit pointer", "selector=ds offset=edx -> entry=eax"},
+     get_page_entry},
     {{AX(0xEB05), "map pages", "address=si:bx bytes=cx:dx"}, map_or_free_pages},
     {{AX(0xEB06), "lock pages", "address=si:bx bytes=cx:dx"}, lock_pages},
     {{AX(0xEB07), "unlock pages", "address=si:bx bytes=cx:dx"}, lock_pages},
     {{AH(0xEC), "transfer block", "from=ds:si:ptr to=es:di:ptr bytes=cx"}, transfer_block},
-    {{AH(0xED), "describe segment", "selector=bx -> type=al parent=di base=si:bx bytes=cx:dx"}, describe_segment},
+    {{AH(0xED), "describe segment", "selector=bx -> type=al parent=di base=si:bx bytes=cx:dx"},
+     describe_segment},
 };
 
 const CallTable eclipse_calls = CALL_TABLE("eclipse", "OS/286 and OS/386 (Int 21h)", functions);

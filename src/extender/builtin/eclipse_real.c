@@ -31,7 +31,8 @@ int eclipse_interrupt_real_mode(Program *program, Registers *regs)
     real.es = state.es;
     if (!real_interrupt(client, regs->al, &real, false))
         return CALL_SETS_FLAGS;
-    state = (MachineState){real.ax, real.bx, real.cx, real.dx, real.flags, real.si, real.di, real.ds, real.es};
+    state = (MachineState){real.ax, real.bx, real.cx, real.dx, real.flags,
+                           real.si, real.di, real.ds, real.es};
     client_write(client, regs->ds, offset, &state, MIN(regs->bx, (uint32_t)sizeof state));
     return CALL_OK;
 }
@@ -87,7 +88,8 @@ int eclipse_load_procedure(Program *program, Registers *regs)
     Layout layout;
     uint16_t segment = 0;
     DosError error = read_layout(extender->dos, request.path, &layout);
-    if (error != DOS_OK || (error = dos_allocate(extender->dos, &layout.paragraphs, &segment)) != DOS_OK)
+    if (error != DOS_OK ||
+        (error = dos_allocate(extender->dos, &layout.paragraphs, &segment)) != DOS_OK)
         return error;
 
     request.segment = request.addend = segment + layout.image;
@@ -103,14 +105,16 @@ int eclipse_load_procedure(Program *program, Registers *regs)
         return real.ax;
     }
     program->procedures[handle] =
-        (RealProcedure){.segment = segment, .entry = far_pointer(segment + layout.entry.segment, layout.entry.offset)};
+        (RealProcedure){.segment = segment,
+                        .entry = far_pointer(segment + layout.entry.segment, layout.entry.offset)};
     client_set_offset(client, &regs->eax, handle + 1);
     return CALL_OK;
 }
 
 static RealProcedure *procedure_in_al(Program *program, const Registers *regs)
 {
-    bool exists = regs->al >= 1 && regs->al <= MOST_REAL_PROCEDURES && program->procedures[regs->al - 1].segment;
+    bool exists = regs->al >= 1 && regs->al <= MOST_REAL_PROCEDURES &&
+                  program->procedures[regs->al - 1].segment;
     return exists ? &program->procedures[regs->al - 1] : NULL;
 }
 
@@ -119,8 +123,9 @@ static void serve_signal(void *owner)
     Extender *extender = owner;
     Client *client = extender->client;
     if (!client || cpu_uses_selectors(extender->cpu)) {
-        services_fail(extender->services, EXIT_FAULTED,
-                      "a real procedure's signal came when its program was not waiting in real mode");
+        services_fail(
+            extender->services, EXIT_FAULTED,
+            "a real procedure's signal came when its program was not waiting in real mode");
         return;
     }
     Registers real = services_registers(extender->services);
@@ -170,7 +175,8 @@ int eclipse_set_signal_handler(Program *program, Registers *regs)
     RealProcedure *procedure = procedure_in_al(program, regs);
     if (!procedure)
         return DOS_INVALID_HANDLE;
-    procedure->signal_handler = (ProtectedPointer){client_offset(program->client, regs->edx), regs->ds};
+    procedure->signal_handler =
+        (ProtectedPointer){client_offset(program->client, regs->edx), regs->ds};
     return CALL_OK;
 }
 

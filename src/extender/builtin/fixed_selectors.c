@@ -25,7 +25,8 @@ static void grow_flat_segment(Program *program, const ExpModule *module)
     uint32_t installed = pool_usage(client->extender->pool).total_pages;
     uint32_t most = MIN(least + program_free_pages(program), installed);
     uint32_t pages = MAX(MIN(pages_for(module->most_bytes), most), least);
-    client->first_block = block->run.address + (MIN(program->most_pages, program_free_pages(program)) << PAGE_SHIFT);
+    client->first_block =
+        block->run.address + (MIN(program->most_pages, program_free_pages(program)) << PAGE_SHIFT);
     segment_resize(program, EXP_FLAT_DATA, (uint64_t)pages << PAGE_SHIFT);
 }
 
@@ -51,8 +52,9 @@ static bool place_fixed_selectors(Program *program)
     selector_place(client, SYSTEM_ALL_MEMORY, 0, UINT32_MAX, data);
     if (selectors_claim(client, FIXED_SCREEN, 1))
         descriptor_write(extender, FIXED_SCREEN, screen_descriptor(extender->memory));
-    program->has_weitek = program->has_weitek && !selector_record(extender, FIXED_WEITEK) &&
-                          weitek_attach(&extender->builtins->weitek, extender->memory, WEITEK_ADDRESS);
+    program->has_weitek =
+        program->has_weitek && !selector_record(extender, FIXED_WEITEK) &&
+        weitek_attach(&extender->builtins->weitek, extender->memory, WEITEK_ADDRESS);
     selector_place(client, FIXED_WEITEK, program->has_weitek ? WEITEK_ADDRESS : 0,
                    program->has_weitek ? WEITEK_BYTES - 1 : 0, data);
     return client_map_psp(client, FIXED_PSP_AGAIN, FIXED_ENVIRONMENT);
@@ -75,7 +77,8 @@ bool segments_start_fixed(Program *program, const ExpModule *module, Registers *
 
     uint32_t psp = real_address(client->psp, 0);
     memory_write32(extender->memory, psp + PSP_LEAST_BYTES, exp_segment(module, module->ds)->bytes);
-    memory_write32(extender->memory, psp + PSP_SEGMENT_BYTES, segment_block(program, module->ds)->bytes);
+    memory_write32(extender->memory, psp + PSP_SEGMENT_BYTES,
+                   segment_block(program, module->ds)->bytes);
     regs->cs = program->code_selector;
     regs->eip = module->eip;
     regs->ss = client_selector(client, module->ss);

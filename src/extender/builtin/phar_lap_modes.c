@@ -81,9 +81,10 @@ static bool allocate_low(Program *program, uint32_t bytes, uint16_t *segment, Er
 {
     uint16_t size = (uint16_t)MIN(round_up(bytes, PARAGRAPH) / PARAGRAPH, UINT16_MAX);
     return dos_allocate(program->client->extender->dos, &size, segment) == DOS_OK ||
-           error_set(error, EXIT_NOT_RUNNABLE,
-                     "its switches ask for %u KB of conventional memory, which is more than is free",
-                     bytes / KIB);
+           error_set(
+               error, EXIT_NOT_RUNNABLE,
+               "its switches ask for %u KB of conventional memory, which is more than is free",
+               bytes / KIB);
 }
 
 /* The real-mode code stays in the segment, and conventional memory gets a window on it. */
@@ -111,19 +112,23 @@ int phar_lap_convert_address(Program *program, Registers *regs)
     uint32_t address = selector_segment(program->client->extender, regs->es).base + regs->ebx;
     uint64_t length = MAX(regs->ecx, 1);
     regs->ecx = address;
-    for (const Window *window = program->windows; window < program->windows + MOST_WINDOWS; window++) {
-        if (window->run.address < MIB && address - window->target + length <= run_bytes(window->run))
+    for (const Window *window = program->windows; window < program->windows + MOST_WINDOWS;
+         window++) {
+        if (window->run.address < MIB &&
+            address - window->target + length <= run_bytes(window->run))
             address += window->run.address - window->target;
     }
     set_flag(regs, FLAG_CF, address + length > MIB);
     if (address + length <= MIB)
-        regs->ecx = far_to_number(far_pointer((uint16_t)(address / PARAGRAPH), address % PARAGRAPH));
+        regs->ecx =
+            far_to_number(far_pointer((uint16_t)(address / PARAGRAPH), address % PARAGRAPH));
     return CALL_SETS_FLAGS;
 }
 
 int phar_lap_get_dos_buffer(Program *program, Registers *regs)
 {
-    FarPointer buffer = far_pointer(program->client->data_segment + REAL_STACK_BYTES / PARAGRAPH, 0);
+    FarPointer buffer =
+        far_pointer(program->client->data_segment + REAL_STACK_BYTES / PARAGRAPH, 0);
     regs->es = client_selector(program->client, FIXED_FIRST_MEGABYTE);
     regs->ebx = far_address(buffer);
     regs->ecx = far_to_number(buffer);
@@ -149,8 +154,9 @@ static void serve_link(void *owner)
     Extender *extender = owner;
     Client *client = extender->client;
     if (!client || !client->kind->has_processor_frames || cpu_uses_selectors(extender->cpu)) {
-        services_fail(extender->services, EXIT_FAULTED,
-                      "Phar Lap's real-mode link was called when its program was not waiting in real mode");
+        services_fail(
+            extender->services, EXIT_FAULTED,
+            "Phar Lap's real-mode link was called when its program was not waiting in real mode");
         return;
     }
     Program *program = program_of(client);
@@ -180,7 +186,8 @@ int phar_lap_get_link(Program *program, Registers *regs)
 {
     Extender *extender = program->client->extender;
     if (!extender->builtins->link_entry.segment)
-        extender->builtins->link_entry = services_add_trap(extender->services, serve_link, extender);
+        extender->builtins->link_entry =
+            services_add_trap(extender->services, serve_link, extender);
     regs->eax = far_to_number(extender->builtins->link_entry);
     regs->ebx = far_to_number(far_pointer(program->call_buffer, 0));
     regs->ecx = program->switches.call_buffer_bytes;
@@ -216,7 +223,13 @@ static int return_through_block(Client *client, Registers *regs, const Registers
 
 int phar_lap_call_real_mode(Program *program, Registers *regs)
 {
-    enum { BLOCK_EAX = 0x08, BLOCK_EBX = 0x0C, BLOCK_ECX = 0x10, BLOCK_EDX = 0x14, BLOCK_BYTES = 0x18 };
+    enum {
+        BLOCK_EAX = 0x08,
+        BLOCK_EBX = 0x0C,
+        BLOCK_ECX = 0x10,
+        BLOCK_EDX = 0x14,
+        BLOCK_BYTES = 0x18
+    };
     Client *client = program->client;
     FarPointer target = far_from_number(regs->ebx);
     bool has_block = regs->ax == CALL_WITH_REGISTERS;

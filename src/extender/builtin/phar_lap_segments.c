@@ -48,7 +48,8 @@ int phar_lap_get_physical_address(Program *program, Registers *regs)
     if (page_entry_read(program, address, &entry) != DOS_OK ||
         (memory_kind(program->client->extender->memory, address) & PAGE_ABSENT))
         return DOS_INVALID_BLOCK;
-    for (const Window *window = program->windows; window < program->windows + MOST_WINDOWS; window++) {
+    for (const Window *window = program->windows; window < program->windows + MOST_WINDOWS;
+         window++) {
         if (regs->ebx - window->run.address < run_bytes(window->run))
             address = regs->ebx - window->run.address + window->target;
     }
@@ -100,7 +101,8 @@ int phar_lap_map_physical(Program *program, Registers *regs)
 
     uint32_t old_bytes = block->bytes;
     uint32_t offset = run_bytes(block->run);
-    DosError error = segment_resize(program, regs->es, offset + ((uint64_t)regs->ecx << PAGE_SHIFT));
+    DosError error =
+        segment_resize(program, regs->es, offset + ((uint64_t)regs->ecx << PAGE_SHIFT));
     if (error != DOS_OK)
         return error;
     uint32_t base = selector_segment(program->client->extender, regs->es).base;
@@ -146,7 +148,9 @@ int phar_lap_use_descriptor(Program *program, Registers *regs)
     if (!selector_record(client->extender, regs->bx))
         return CALL_BAD_PARAMETER;
     if (regs->ecx == 0)
-        return client_write(client, regs->ds, regs->edx, &descriptor, sizeof descriptor) ? CALL_OK : CALL_BAD_PARAMETER;
+        return client_write(client, regs->ds, regs->edx, &descriptor, sizeof descriptor)
+                   ? CALL_OK
+                   : CALL_BAD_PARAMETER;
     if (!client_read(client, regs->ds, regs->edx, &descriptor, sizeof descriptor) ||
         !(descriptor >> ATTRIBUTES_SHIFT & SEGMENT_NOT_SYSTEM))
         return CALL_BAD_PARAMETER;
@@ -185,8 +189,10 @@ static uint16_t create_psp(Client *client, const uint8_t *block)
         return 0;
     uint16_t psp = real.dx;
     services_interrupt(extender->services, VECTOR_DOS, &real);
-    Reach tail = client_reach(client, load16(block + LOAD_TAIL + 4), load32(block + LOAD_TAIL), false);
-    memory_move(extender->memory, real_address(psp, PSP_TAIL), tail.address, MIN(tail.room, TAIL_BYTES));
+    Reach tail =
+        client_reach(client, load16(block + LOAD_TAIL + 4), load32(block + LOAD_TAIL), false);
+    memory_move(extender->memory, real_address(psp, PSP_TAIL), tail.address,
+                MIN(tail.room, TAIL_BYTES));
     return psp;
 }
 
@@ -234,13 +240,15 @@ int phar_lap_load_for_debugging(Program *program, Registers *regs)
         return CALL_BAD_PARAMETER;
     if (regs->ecx < FIXED_DESCRIPTORS * DESCRIPTOR_BYTES)
         return CALL_BUFFER_TOO_SMALL;
-    memory_read_string(client->extender->memory, client_reach(client, regs->ds, regs->edx, false).address,
-                       '\0', path, sizeof path);
+    memory_read_string(client->extender->memory,
+                       client_reach(client, regs->ds, regs->edx, false).address, '\0', path,
+                       sizeof path);
     Executable *executable = &client->extender->builtins->pending;
     Error error = {.status = EXIT_NOT_RUNNABLE};
     executable_free(executable);
     int status = DOS_INVALID_FORMAT;
-    if (executable_open(client->extender, path, BUILTIN_PHAR_LAP, executable, &error) && executable->exp.is_flat)
+    if (executable_open(client->extender, path, BUILTIN_PHAR_LAP, executable, &error) &&
+        executable->exp.is_flat)
         status = load_flat(program, &executable->exp, block);
     executable_free(executable);
     client_write(client, regs->es, regs->ebx, block, sizeof block);

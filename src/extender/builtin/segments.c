@@ -38,9 +38,11 @@ static Block *allocate_block(Program *program, uint64_t bytes)
     return block;
 }
 
-static void show_block(Extender *extender, uint16_t selector, const Block *block, uint16_t attributes)
+static void show_block(Extender *extender, uint16_t selector, const Block *block,
+                       uint16_t attributes)
 {
-    descriptor_write(extender, selector, descriptor_for(block->run.address, block->bytes, attributes));
+    descriptor_write(extender, selector,
+                     descriptor_for(block->run.address, block->bytes, attributes));
     selector_record(extender, selector)->use = SELECTOR_OF_BLOCK;
 }
 
@@ -49,7 +51,8 @@ Block *segment_block(Program *program, uint16_t selector)
     Extender *extender = program->client->extender;
     const LdtRecord *record = selector_record(extender, selector);
     uint32_t base = selector_segment(extender, selector).base;
-    for (size_t i = 0; record && record->use == SELECTOR_OF_BLOCK && i < extender->block_count; i++) {
+    for (size_t i = 0; record && record->use == SELECTOR_OF_BLOCK && i < extender->block_count;
+         i++) {
         if (extender->blocks[i].run.address == base)
             return &extender->blocks[i];
     }
@@ -97,7 +100,8 @@ static uint16_t next_selector_of(Client *client, uint32_t base, unsigned *index)
 
 static bool has_window_in(const Program *program, PageRun run)
 {
-    for (const Window *window = program->windows; window < program->windows + MOST_WINDOWS; window++) {
+    for (const Window *window = program->windows; window < program->windows + MOST_WINDOWS;
+         window++) {
         if (window->run.pages && (window->run.address - run.address < run_bytes(run) ||
                                   window->target - run.address < run_bytes(run)))
             return true;
@@ -110,7 +114,8 @@ static bool resize_block(Program *program, Block *block, uint32_t bytes)
     uint32_t pages = pages_for(MAX(bytes, 1));
     PageRun growth = {run_end(block->run), pages - block->run.pages};
     if (pages < block->run.pages)
-        windows_close(program, (PageRun){block->run.address + (pages << PAGE_SHIFT), -growth.pages});
+        windows_close(program,
+                      (PageRun){block->run.address + (pages << PAGE_SHIFT), -growth.pages});
     if (pages > block->run.pages && program_pages(program) + growth.pages > program->most_pages)
         return false;
     if (pages > block->run.pages && has_window_in(program, block->run)) {
@@ -184,7 +189,8 @@ int allocate_in_units(Program *program, Registers *regs, uint32_t unit)
 int resize_in_units(Program *program, Registers *regs, uint32_t unit)
 {
     Client *client = program->client;
-    DosError error = segment_resize(program, regs->es, (uint64_t)client_offset(client, regs->ebx) * unit);
+    DosError error =
+        segment_resize(program, regs->es, (uint64_t)client_offset(client, regs->ebx) * unit);
     program->memory_error = error == DOS_OUT_OF_MEMORY;
     if (error == DOS_OUT_OF_MEMORY) {
         uint32_t pages = segment_block(program, regs->es)->run.pages + program_free_pages(program);
@@ -226,16 +232,19 @@ static bool load_segment(Program *program, const ExpModule *module, const ExpSeg
     show_block(extender, segment->selector, block, attributes);
     uint32_t address = block->run.address;
     exp_read_segment(module, segment,
-                     memory_writable_span(extender->memory, address, module->load_offset + segment->image_bytes));
+                     memory_writable_span(extender->memory, address,
+                                          module->load_offset + segment->image_bytes));
     /* A program is linked at an offset so that null pointers fault. */
-    memory_set_kind(extender->memory, address, module->load_offset & ~PAGE_OFFSET_MASK, PAGE_ABSENT);
+    memory_set_kind(extender->memory, address, module->load_offset & ~PAGE_OFFSET_MASK,
+                    PAGE_ABSENT);
     return true;
 }
 
 bool segments_load(Program *program, const ExpModule *module, Error *error)
 {
     uint64_t bytes = 0;
-    for (const ExpSegment *segment = module->segments; segment < module->segments + module->segment_count; segment++) {
+    for (const ExpSegment *segment = module->segments;
+         segment < module->segments + module->segment_count; segment++) {
         bytes += segment->shown ? 0 : segment->bytes;
         if (!load_segment(program, module, segment))
             return lack_memory(error, bytes);

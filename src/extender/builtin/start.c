@@ -42,8 +42,10 @@ Program *program_of(Client *client)
 bool lack_memory(Error *error, uint64_t bytes)
 {
     return error_set(error, EXIT_NOT_RUNNABLE,
-                     "it needs %" PRIu64 " KB of extended memory, which is more than is free; raise "
-                     "--memory", bytes / KIB);
+                     "it needs %" PRIu64
+                     " KB of extended memory, which is more than is free; raise "
+                     "--memory",
+                     bytes / KIB);
 }
 
 Program *program_start(Extender *extender, const Executable *executable, ClientOptions options,
@@ -124,9 +126,10 @@ bool executable_open(Extender *extender, const char *path, BuiltinKind kind, Exe
     if (policy.choice == EXTENDER_AUTO || policy.choice == EXTENDER_OWN)
         policy.choice = EXTENDER_BUILTIN;
     BuiltinKind found = builtin_choose(policy, file, location);
-    bool is_read = found == BUILTIN_NONE
-                       ? error_set(error, EXIT_NOT_RUNNABLE, "it is not a program for %s", builtin_name(kind))
-                       : executable_read(file, location, found, executable, error);
+    bool is_read =
+        found == BUILTIN_NONE
+            ? error_set(error, EXIT_NOT_RUNNABLE, "it is not a program for %s", builtin_name(kind))
+            : executable_read(file, location, found, executable, error);
     dos_close(program.dos, program.handle);
     return is_read;
 }
@@ -228,6 +231,7 @@ bool extender_offer(Extender *extender, ExtenderPolicy policy)
 const CallTable *const *extender_call_tables(void)
 {
     static const CallTable *const tables[] = {
-        &dpmi_calls, &phar_lap_calls, &dos4g_calls, &rational_calls, &eclipse_calls, &xam_calls, NULL};
+        &dpmi_calls,    &phar_lap_calls, &dos4g_calls, &rational_calls,
+        &eclipse_calls, &xam_calls,      NULL};
     return tables;
 }

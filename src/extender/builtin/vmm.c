@@ -46,7 +46,8 @@ static Memory *memory_of(const Program *program)
 bool program_has_pages(const Program *program, uint32_t address, uint32_t pages)
 {
     const Extender *extender = program->client->extender;
-    for (const Block *block = extender->blocks; block < extender->blocks + extender->block_count; block++) {
+    for (const Block *block = extender->blocks; block < extender->blocks + extender->block_count;
+         block++) {
         uint32_t first = (address - block->run.address) >> PAGE_SHIFT;
         if (block->owner == program->client->number && first < block->run.pages)
             return pages <= block->run.pages - first;
@@ -64,7 +65,8 @@ DosError pages_lock(Program *program, uint32_t address, uint32_t pages, bool loc
     uint32_t changes = 0;
     for (uint32_t page = first; page < first + pages; page++)
         changes += (program->page_locks[page / 8] >> page % 8 & 1) != locks;
-    if (locks && program->locked_pages + changes > pool_usage(program->client->extender->pool).total_pages)
+    if (locks &&
+        program->locked_pages + changes > pool_usage(program->client->extender->pool).total_pages)
         return DOS_OUT_OF_MEMORY;
     for (uint32_t page = first; page < first + pages; page++) {
         program->page_locks[page / 8] &= (uint8_t) ~(1U << page % 8);
@@ -88,7 +90,8 @@ DosError page_entry_read(Program *program, uint32_t address, uint32_t *entry)
 DosError page_entry_write(Program *program, uint32_t address, uint32_t entry)
 {
     address &= ~PAGE_OFFSET_MASK;
-    if (!program_has_pages(program, address, 1) || (memory_kind(memory_of(program), address) & PAGE_DEVICE) ||
+    if (!program_has_pages(program, address, 1) ||
+        (memory_kind(memory_of(program), address) & PAGE_DEVICE) ||
         ((entry & ENTRY_PRESENT) && (entry & ~PAGE_OFFSET_MASK) != address))
         return DOS_INVALID_BLOCK;
     PageKind kind = entry & ENTRY_PRESENT ? PAGE_DEFAULT : PAGE_ABSENT;
@@ -107,13 +110,16 @@ static uint32_t address_in(Program *program, const Registers *regs, uint32_t off
 
 int vmm_get_error(Program *program, Registers *regs)
 {
-    regs->eax = !program->memory_error ? 0 : program->has_vmm ? OUT_OF_SWAP_SPACE : OUT_OF_PHYSICAL_MEMORY;
+    regs->eax = !program->memory_error ? 0
+                : program->has_vmm     ? OUT_OF_SWAP_SPACE
+                                       : OUT_OF_PHYSICAL_MEMORY;
     return CALL_OK;
 }
 
 int vmm_lock(Program *program, Registers *regs)
 {
-    return pages_lock(program, address_in(program, regs, regs->ecx), regs->edx, regs->ax == FUNCTION_LOCK);
+    return pages_lock(program, address_in(program, regs, regs->ecx), regs->edx,
+                      regs->ax == FUNCTION_LOCK);
 }
 
 int vmm_free_pages(Program *program, Registers *regs)
@@ -163,14 +169,15 @@ static void count_pages(const Program *program, Statistics *statistics)
 {
     const Extender *extender = program->client->extender;
     statistics->first_address = UINT32_MAX;
-    for (const Block *block = extender->blocks; block < extender->blocks + extender->block_count; block++) {
+    for (const Block *block = extender->blocks; block < extender->blocks + extender->block_count;
+         block++) {
         if (block->owner != program->client->number)
             continue;
         statistics->first_address = MIN(statistics->first_address, block->run.address);
         statistics->end_address = MAX(statistics->end_address, run_end(block->run));
         statistics->virtual_pages += block->run.pages;
-        statistics->physical_pages += pages_for(
-            pages_resident_bytes(extender->memory->bytes + block->run.address, run_bytes(block->run)));
+        statistics->physical_pages += pages_for(pages_resident_bytes(
+            extender->memory->bytes + block->run.address, run_bytes(block->run)));
     }
 }
 
@@ -223,7 +230,8 @@ int vmm_limit_memory(Program *program, Registers *regs)
 int vmm_set_fault_handler(Program *program, Registers *regs)
 {
     Client *client = program->client;
-    client->exceptions[VECTOR_PAGE] = exchange_handler(regs, client_exception_handler(client, VECTOR_PAGE));
+    client->exceptions[VECTOR_PAGE] =
+        exchange_handler(regs, client_exception_handler(client, VECTOR_PAGE));
     return CALL_OK;
 }
 
@@ -241,7 +249,8 @@ int vmm_use_pages(Program *program, Registers *regs)
     switch (regs->bh) {
     case PAGES_LOCK:
     case PAGES_UNLOCK:
-        return pages_lock(program, address, pages_for((uint64_t)(address & PAGE_OFFSET_MASK) + regs->edx),
+        return pages_lock(program, address,
+                          pages_for((uint64_t)(address & PAGE_OFFSET_MASK) + regs->edx),
                           regs->bh == PAGES_LOCK);
     case PAGES_READ_ENTRY:
         regs->ebx = 0;

@@ -167,17 +167,20 @@ static bool run_unpaired(Weitek *weitek, Operation operation)
     switch (operation.opcode) {
     case NARROW:
     case WIDEN:
-        put(weitek, target, operation.opcode == WIDEN, get(weitek, source, operation.opcode == NARROW));
+        put(weitek, target, operation.opcode == WIDEN,
+            get(weitek, source, operation.opcode == NARROW));
         return true;
     case ACCUMULATE:
         put(weitek, sum, false,
-            get(weitek, sum, false) + (float)(get(weitek, source, false) * get(weitek, target, false)));
+            get(weitek, sum, false) +
+                (float)(get(weitek, source, false) * get(weitek, target, false)));
         return true;
     case ACCUMULATE_WIDENED:
     case ACCUMULATE_DOUBLES: {
         bool is_double = operation.opcode == ACCUMULATE_DOUBLES;
         put(weitek, sum, true,
-            get(weitek, sum, true) + get(weitek, source, is_double) * get(weitek, target, is_double));
+            get(weitek, sum, true) +
+                get(weitek, source, is_double) * get(weitek, target, is_double));
         return true;
     }
     case LOAD_CONTEXT:
@@ -222,12 +225,16 @@ static uint32_t store(void *owner, uint32_t address, unsigned size)
     (void)size;
     const Weitek *weitek = owner;
     Operation operation = decode(address);
-    return operation.opcode == STORE_CONTEXT ? weitek->context : weitek->registers[operation.target];
+    return operation.opcode == STORE_CONTEXT ? weitek->context
+                                             : weitek->registers[operation.target];
 }
 
 bool weitek_attach(Weitek *weitek, Memory *memory, uint32_t address)
 {
     return (memory_kind(memory, address) & PAGE_DEVICE) ||
-           memory_attach(memory, (MemoryDevice){.read = store, .write = run, .owner = weitek,
-                                                .start = address, .length = WEITEK_BYTES});
+           memory_attach(memory, (MemoryDevice){.read = store,
+                                                .write = run,
+                                                .owner = weitek,
+                                                .start = address,
+                                                .length = WEITEK_BYTES});
 }

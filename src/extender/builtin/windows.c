@@ -10,13 +10,16 @@ static uint32_t read_window(void *owner, uint32_t address, unsigned size)
 static void write_window(void *owner, uint32_t address, unsigned size, uint32_t value)
 {
     const Window *window = owner;
-    memory_write_slowly(window->memory, address - window->run.address + window->target, size, value);
+    memory_write_slowly(window->memory, address - window->run.address + window->target, size,
+                        value);
 }
 
 static bool overlaps_window(const Memory *memory, PageRun run)
 {
-    for (const MemoryDevice *device = memory->devices; device < memory->devices + MEMORY_MAX_DEVICES; device++) {
-        if (device->length && device->read == read_window && device->start < (uint64_t)run.address + run_bytes(run) &&
+    for (const MemoryDevice *device = memory->devices;
+         device < memory->devices + MEMORY_MAX_DEVICES; device++) {
+        if (device->length && device->read == read_window &&
+            device->start < (uint64_t)run.address + run_bytes(run) &&
             run.address < device->start + device->length)
             return true;
     }
@@ -31,8 +34,11 @@ bool window_open(Program *program, PageRun run, uint32_t target)
     while (window < program->windows + MOST_WINDOWS && window->run.pages)
         window++;
     if (window == program->windows + MOST_WINDOWS ||
-        !memory_attach(memory, (MemoryDevice){.read = read_window, .write = write_window, .owner = window,
-                                              .start = run.address, .length = run_bytes(run)}))
+        !memory_attach(memory, (MemoryDevice){.read = read_window,
+                                              .write = write_window,
+                                              .owner = window,
+                                              .start = run.address,
+                                              .length = run_bytes(run)}))
         return false;
     if (overlaps_window(memory, (PageRun){target, run.pages})) {
         memory_detach(memory, run.address);

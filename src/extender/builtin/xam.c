@@ -122,7 +122,8 @@ static bool load_image(Program *program, const ExpModule *module, Error *error)
     if (!block_allocate_in(program->client, extender->pool, bytes, LOAD_ADDRESS) &&
         !block_allocate_in(program->client, extender->virtual_pool, bytes, LOAD_ADDRESS))
         return error_set(error, EXIT_NOT_RUNNABLE,
-                         "X-AM loads it at 32 MB, and %u KB there are not free; try --memory 16M", bytes / KIB);
+                         "X-AM loads it at 32 MB, and %u KB there are not free; try --memory 16M",
+                         bytes / KIB);
     uint8_t *image = memory_writable_span(extender->memory, LOAD_ADDRESS, bytes);
     exp_read_segment(module, module->segments, image);
     exp_relocate(module, image, LOAD_ADDRESS);
@@ -141,13 +142,16 @@ bool xam_start(Extender *extender, const Executable *executable, Registers *regs
     if (!global)
         return lack_memory(error, GLOBAL_DATA_BYTES);
     program->global_data = global->run.address;
-    memory_write32(extender->memory, program->global_data + GLOBAL_PSP, real_address(client->psp, 0));
+    memory_write32(extender->memory, program->global_data + GLOBAL_PSP,
+                   real_address(client->psp, 0));
     memory_write32(extender->memory, program->global_data + GLOBAL_LOAD_ADDRESS, LOAD_ADDRESS);
-    program->has_weitek = weitek_attach(&extender->builtins->weitek, extender->memory, WEITEK_UNIX_ADDRESS);
+    program->has_weitek =
+        weitek_attach(&extender->builtins->weitek, extender->memory, WEITEK_UNIX_ADDRESS);
 
     regs->cs = selector_create(client, 0, UINT32_MAX, CODE_32);
     regs->eip = LOAD_ADDRESS + executable->exp.eip;
-    regs->ss = regs->ds = regs->es = regs->fs = regs->gs = selector_create(client, 0, UINT32_MAX, DATA_32);
+    regs->ss = regs->ds = regs->es = regs->fs = regs->gs =
+        selector_create(client, 0, UINT32_MAX, DATA_32);
     regs->esp = LOAD_ADDRESS + executable->exp.esp;
     regs->edx = program->global_data;
     return true;

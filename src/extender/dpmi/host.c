@@ -79,7 +79,8 @@ static void serve_vendor_call(void *owner)
     Registers regs = client_registers(client);
     bool is_known = regs.ax == VENDOR_GET_VERSION || regs.ax == VENDOR_GET_LDT;
     if (is_known)
-        regs.ax = regs.ax == VENDOR_GET_LDT ? client_selector(client, SELECTOR_LDT_DATA) : VENDOR_VERSION;
+        regs.ax =
+            regs.ax == VENDOR_GET_LDT ? client_selector(client, SELECTOR_LDT_DATA) : VENDOR_VERSION;
     else
         call_unknown(extender->services, dpmi_calls.service, &regs);
     set_flag(&regs, FLAG_CF, !is_known);
@@ -178,7 +179,8 @@ DpmiStatus dpmi_set_coprocessor(Client *client, Registers *regs)
 {
     Cpu *cpu = client->extender->cpu;
     CpuSystem system = cpu->system;
-    client->coprocessor_flags = (regs->bl & (COPROCESSOR_IS_USED | COPROCESSOR_IS_EMULATED)) ^ COPROCESSOR_IS_USED;
+    client->coprocessor_flags =
+        (regs->bl & (COPROCESSOR_IS_USED | COPROCESSOR_IS_EMULATED)) ^ COPROCESSOR_IS_USED;
     system.cr0 &= ~(uint32_t)(CR0_MP | CR0_EM);
     system.cr0 |= regs->bl & COPROCESSOR_IS_USED ? CR0_MP : 0;
     system.cr0 |= regs->bl & COPROCESSOR_IS_EMULATED ? CR0_EM : 0;
@@ -250,8 +252,9 @@ static void serve_mode_switch(void *owner)
     Registers real = services_registers(extender->services);
     real.eip = real_pop(extender->memory, &real);
     real.cs = real_pop(extender->memory, &real);
-    ClientOptions options = {
-        .is_32_bit = real.ax & CLIENT_IS_32_BIT, .data_segment = real.es, .kind = extender->dpmi_kind};
+    ClientOptions options = {.is_32_bit = real.ax & CLIENT_IS_32_BIT,
+                             .data_segment = real.es,
+                             .kind = extender->dpmi_kind};
     bool is_possible = is_386(extender) || !options.is_32_bit;
     Client *client = is_possible ? client_start(extender, options) : NULL;
 
