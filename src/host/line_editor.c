@@ -21,7 +21,7 @@ enum {
     X(el_set) X(el_gets) X(el_line) X(el_insertstr) X(history_init) X(history_end) X(history)
 
 struct LineEditor {
-#define DECLARE(name) __typeof__(name) *name;
+#define DECLARE(name) __typeof__(name) *(name);
     LIBEDIT_FUNCTIONS(DECLARE)
     EditLine *edit; /* NULL if lines are read plainly. */
     History *lines;
