@@ -11,7 +11,7 @@ on_each_engine() {
 }
 
 dos() {
-    run extdos --engine "$engine" --timeout "${LIMIT:-120}" "$@"
+    run extdos --engine "$engine" --extender own --timeout "${LIMIT:-120}" "$@"
     expect_status 0
 }
 

@@ -9,6 +9,8 @@ enum {
     RESIZE_DOS_MEMORY = 0x25C2,
     NO_REAL_STACK = 1,
     LAST_EXCEPTION = 0x0F,
+    /* A handler for one of the system's vectors uses 2511h to chain, and must not be re-entered. */
+    FIRST_FREE_VECTOR = 0x40,
     PARAGRAPHS_PER_PAGE = PAGE_BYTES / PARAGRAPH,
 
     /* Above the return address of a call to the link's entry. */
@@ -270,7 +272,11 @@ int phar_lap_interrupt_real_mode(Program *program, Registers *regs)
     load_segments(&real, block + BLOCK_SEGMENTS);
     real.eax = load32(block + BLOCK_EAX);
     real.edx = load32(block + BLOCK_EDX);
-    if (!real_interrupt(client, block[0], &real, false))
+    const PassUp *pass_up = &client->extender->pass_ups[block[0]];
+    if (pass_up->owner && !pass_up->came_up && block[0] >= FIRST_FREE_VECTOR &&
+        !is_hardware_vector(client->extender, block[0]))
+        services_interrupt_on_cpu(client->extender->services, block[0], &real);
+    else if (!real_interrupt(client, block[0], &real, false))
         return CALL_SETS_FLAGS;
     store_segments(&real, block + BLOCK_SEGMENTS);
     store32(block + BLOCK_EAX, real.eax);
