@@ -5,8 +5,8 @@ BYTES equ 100000h
 
     section header start=0
     db "MP"
-    dw 20h + image_end, 1, 0, 2, BYTES / 1000h + 1, BYTES / 1000h + 1
-    dd BYTES + 1000h
+    dw 20h + image_end, 1, 0, 2, BYTES / 1000h + 2, BYTES / 1000h + 2
+    dd BYTES + 2000h
     dw 0
     dd 0
 
@@ -24,7 +24,7 @@ BYTES equ 100000h
     int 21h
     mov ah, 3Fh
     mov ecx, BYTES
-    mov edx, 800h
+    mov edx, 1000h
     int 21h
     cmp eax, BYTES
     jne .exit

@@ -60,6 +60,7 @@ bool memory_extend(Memory *memory, uint32_t ram_size)
         return true;
     if (!pages_protect(memory->bytes + old_size, ram_size - old_size, PAGES_WRITABLE))
         return false;
+    pages_prefer_huge(memory->bytes + old_size, ram_size - old_size);
     memory->ram_size = ram_size;
     return true;
 }

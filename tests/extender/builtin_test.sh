@@ -16,7 +16,7 @@ behind_stub() {
 }
 
 field() {
-    python3 -c "import json, sys; file = json.load(sys.stdin); print($1)" <<<"$OUT"
+    python3 -IS -c "import json, sys; file = json.load(sys.stdin); print($1)" <<<"$OUT"
 }
 
 expect_refusal() {

@@ -96,6 +96,9 @@ relative: dd 0
     pop ds
     mov ax, 2528h
     int 21h
+    lea edx, [ebp + x87_error]
+    mov ax, 2502h
+    int 21h
     push ss
     pop ds
     push ss
@@ -105,11 +108,27 @@ relative: dd 0
     mov ax, 0301h
     int 31h
     expect word [edi + 10h], 99
+
+    ; So is Int 2, which tells of an x87 error.
+    fninit
+    push 037Bh                          ; Division by zero is not masked.
+    fldcw [esp]
+    fld1
+    fldz
+    fdivp
+    fwait
+    fistp dword [esp]
+    expect dword [esp], 3
 end_checks
 
 nearby:
     inc ebx
     ret
+
+x87_error:
+    fninit
+    fldpi
+    iretd
 
 handler:
     mov bx, 99

@@ -85,14 +85,14 @@ begin_flat_checks
     expect dword [statistics], 1
     expect dword [statistics + 18h], 3
     expect dword [statistics + 3Ch], 1002h
-    mov byte [200000h], 1
-    mov byte [300000h], 2
+    mov byte [600000h], 1
+    mov byte [0A00000h], 2
     dos 2520h
     expect dword [statistics + 30h], 2, ae
-    mov ecx, 200000h
-    mov edx, 300000h
+    mov ecx, 600000h
+    mov edx, 0A00000h
     dos 251Fh
-    expect byte [200000h], 2
+    expect byte [600000h], 2
     dos 251Dh
     mov edx, eax
     and dl, ~1
@@ -103,7 +103,7 @@ begin_flat_checks
     dos 2522h
     push ds
     pop es
-    expect byte [200000h], 2
+    expect byte [600000h], 2
     expect byte [faults], 1
 
     ; Real-mode code in the image gets a word on its stack, and calls back through the link.

@@ -1,7 +1,7 @@
 . "$EXTDOS_SOURCE/tests/support/lib.sh"
 
 field() {
-    python3 -c "import json, sys; info = json.load(sys.stdin); print($1)" <<<"$OUT"
+    python3 -IS -c "import json, sys; info = json.load(sys.stdin); print($1)" <<<"$OUT"
 }
 
 test_a_triple_fault_is_reported_with_its_chain() {

@@ -34,7 +34,8 @@ enum {
 typedef struct {
     BuiltinKind kind;
     Location location;
-    uint8_t *bytes;
+    uint8_t *room; /* Holds the file's bytes. NULL if it has not been read. */
+    size_t room_bytes;
     ExpModule exp;
     LinearModule linear;
     bool has_no_vmm;

@@ -177,12 +177,12 @@ static int identify(Program *program, Registers *regs)
     return CALL_OK;
 }
 
-/* A handler for one of the BIOS's or DOS's vectors gets what real mode raises too. */
+/* These handlers get what real mode raises too. The BIOS turns the x87's errors into the NMI's. */
 static int set_vector(Program *program, Registers *regs)
 {
     Client *client = program->client;
     client_set_vector(client, regs->al, (ProtectedPointer){regs->edx, regs->ds});
-    if (regs->al >= FIRST_PASSED_UP && regs->al <= LAST_PASSED_UP && regs->al != VECTOR_DOS)
+    if (regs->al == VECTOR_NMI || (regs->al >= FIRST_PASSED_UP && regs->al <= LAST_PASSED_UP && regs->al != VECTOR_DOS))
         pass_up_vector(client, regs->al, client->vectors[regs->al].selector != 0);
     return CALL_SETS_FLAGS;
 }

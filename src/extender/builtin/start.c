@@ -1,12 +1,17 @@
 /* From EXEC to a program's first instruction. */
 #include "extender/builtin/builtin.h"
 #include "extender/dpmi/dpmi.h"
+#include "host/pages.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <strings.h>
 
-enum { DOS_EXIT = 0x4C00 };
+enum {
+    DOS_EXIT = 0x4C00,
+    HUGE_PAGE_BYTES = 2 * MIB,
+    WORTH_A_HUGE_PAGE = 32 * PAGE_BYTES,
+};
 
 Builtins *builtins_of(Extender *extender)
 {
@@ -75,16 +80,30 @@ void program_end(Client *client)
 
 /* ---- Files ---- */
 
-/* What is bound in front is not read, and so costs no memory. */
+/* Room for a file, of which only what lies from `start` on is touched. */
+static uint8_t *make_room(Executable *executable, uint32_t size, uint32_t start)
+{
+    executable->room_bytes = (size_t)size + 2 * HUGE_PAGE_BYTES;
+    executable->room = pages_reserve(executable->room_bytes, PAGES_WRITABLE);
+    if (!executable->room)
+        return NULL;
+    uint8_t *first = executable->room + start;
+    first += round_up((uintptr_t)first, HUGE_PAGE_BYTES) - (uintptr_t)first;
+    if (size - start > WORTH_A_HUGE_PAGE)
+        pages_prefer_huge(first, round_up(size - start, HUGE_PAGE_BYTES));
+    return first - start;
+}
+
+/* What is bound in front is not read. */
 bool executable_read(FileReader file, Location location, BuiltinKind kind, Executable *executable,
                      Error *error)
 {
     uint32_t start = kind == BUILTIN_DOS4G ? location.stub_at : location.at;
-    *executable = (Executable){.kind = kind, .location = location, .bytes = calloc(1, file.size)};
-    if (!executable->bytes)
+    *executable = (Executable){.kind = kind, .location = location};
+    uint8_t *room = make_room(executable, file.size, start);
+    if (!room)
         return error_out_of_memory(error);
-    Bytes bytes = {executable->bytes, start};
-    bytes.size += file.read(file.owner, start, executable->bytes + start, file.size - start);
+    Bytes bytes = {room, start + file.read(file.owner, start, room + start, file.size - start)};
     if (kind != BUILTIN_DOS4G)
         return exp_parse(bytes, location, &executable->exp, error);
 
@@ -138,7 +157,7 @@ void executable_free(Executable *executable)
 {
     exp_free(&executable->exp);
     linear_free(&executable->linear);
-    free(executable->bytes);
+    pages_release(executable->room, executable->room_bytes);
     *executable = (Executable){0};
 }
 
@@ -194,7 +213,7 @@ static bool load(Extender *extender, Executable *executable, Registers *regs, Er
         [BUILTIN_DOS16M] = dos16m_start,     [BUILTIN_OS286] = eclipse_start,
         [BUILTIN_OS386] = eclipse_start,     [BUILTIN_XAM] = xam_start,
     };
-    if (!executable->bytes && !command_take_program(extender, executable, error))
+    if (!executable->room && !command_take_program(extender, executable, error))
         return false;
     return check_processor(extender, executable, error) &&
            starters[executable->kind](extender, executable, regs, error);

@@ -181,7 +181,7 @@ static void count_pages(const Program *program, Statistics *statistics)
     }
 }
 
-/* A page fault is the first touch of a page, and nothing is ever written to a swap file. */
+/* Faults count the pages that have come in. What the host holds past --memory is the swap file. */
 int vmm_get_statistics(Program *program, Registers *regs)
 {
     Client *client = program->client;
@@ -200,6 +200,8 @@ int vmm_get_statistics(Program *program, Registers *regs)
     count_pages(program, &statistics);
     uint32_t resident = statistics.physical_pages;
     uint32_t used = program->has_vmm ? resident : statistics.virtual_pages;
+    statistics.physical_pages = MIN(resident, installed);
+    statistics.swap_pages = resident - statistics.physical_pages;
     statistics.faults = resident - MIN(program->pages_resident_then, resident);
     statistics.free_pages = installed - MIN(used, installed);
     statistics.surely_free_pages = statistics.now_free_pages = statistics.free_pages;
