@@ -182,7 +182,8 @@ static int set_vector(Program *program, Registers *regs)
 {
     Client *client = program->client;
     client_set_vector(client, regs->al, (ProtectedPointer){regs->edx, regs->ds});
-    if (regs->al == VECTOR_NMI || (regs->al >= FIRST_PASSED_UP && regs->al <= LAST_PASSED_UP && regs->al != VECTOR_DOS))
+    if (regs->al == VECTOR_NMI ||
+        (regs->al >= FIRST_PASSED_UP && regs->al <= LAST_PASSED_UP && regs->al != VECTOR_DOS))
         pass_up_vector(client, regs->al, client->vectors[regs->al].selector != 0);
     return CALL_SETS_FLAGS;
 }
