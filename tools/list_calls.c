@@ -1,5 +1,5 @@
 /* Prints docs/calls.md from the services' own tables. `make docs` runs it. */
-#include "machine/machine.h"
+#include "desk/desk.h"
 
 #include <stdio.h>
 
@@ -22,6 +22,8 @@ int main(void)
 {
     const CallTable *tables[MOST_TABLES];
     size_t count = machine_call_tables(tables, COUNT_OF(tables));
+    for (const CallTable *const *table = desk_call_tables(); *table; table++)
+        tables[count++] = *table;
     puts("# System calls\n\n"
          "Every function that extdos implements, by AH or AX. `make docs` writes this page from "
          "the\n"

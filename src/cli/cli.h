@@ -2,7 +2,7 @@
 #ifndef EXTDOS_CLI_CLI_H
 #define EXTDOS_CLI_CLI_H
 
-#include "machine/machine.h"
+#include "desk/desk.h"
 
 /* A subcommand. `arguments` ends in NULL, and starts after its name. Returns the exit status. */
 typedef int Command(Extdos *machine, char **arguments);
@@ -10,6 +10,7 @@ typedef int Command(Extdos *machine, char **arguments);
 Command command_run;
 Command command_shell;
 Command command_debug;
+Command command_desk;
 Command command_info;
 Command command_inspect;
 
@@ -32,6 +33,8 @@ bool read_configuration(Extdos *machine, const char *path);
 
 /* Runs a started machine to its end. Signals end the run in good order. */
 int run_with_signals(Extdos *machine);
+/* The same for a desk, with its settings in a machine that has not been started. */
+int desk_with_signals(Desk *desk, Extdos *machine);
 /* The same under the debugger, to which Ctrl-C then goes. */
 int debug_with_signals(Extdos *machine);
 

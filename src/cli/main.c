@@ -7,8 +7,8 @@ static const struct {
     const char *name;
     Command *run;
 } commands[] = {
-    {"run", command_run},   {"shell", command_shell},     {"debug", command_debug},
-    {"info", command_info}, {"inspect", command_inspect},
+    {"run", command_run},   {"shell", command_shell}, {"debug", command_debug},
+    {"desk", command_desk}, {"info", command_info},   {"inspect", command_inspect},
 };
 
 static void print_message(void *owner, ExtdosMessageKind kind, const char *line)

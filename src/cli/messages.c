@@ -13,6 +13,7 @@ static const char usage[] =
     "  extdos [OPTION...] PROGRAM [ARG...]    run a COM, EXE or BAT file\n"
     "  extdos debug [OPTION...] PROGRAM ...   run it under the debugger\n"
     "  extdos shell [OPTION...] [-c COMMAND]  the DOS prompt\n"
+    "  extdos desk [OPTION...] [PROGRAM...]   several programs, in windows\n"
     "  extdos info [OPTION...] [--json]       what a program would find\n"
     "  extdos inspect [--json] FILE           its format, extender and segments\n"
     "\n"

@@ -87,6 +87,12 @@ int run_with_signals(Extdos *machine)
     return finish(settings->profile ? run_profiled(machine) : extdos_run(machine));
 }
 
+int desk_with_signals(Desk *desk, Extdos *machine)
+{
+    catch_signals(machine);
+    return finish(desk_run(desk));
+}
+
 int debug_with_signals(Extdos *machine)
 {
     catch_signals(machine);

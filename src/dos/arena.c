@@ -60,6 +60,30 @@ static uint16_t first_block(Dos *dos)
     return memory_read16(dos->memory, data_address(LIST_FIRST_MCB));
 }
 
+unsigned dos_limit_memory(Dos *dos, unsigned most_kib)
+{
+    const unsigned paragraphs_per_kib = KIB / PARAGRAPH_BYTES;
+    unsigned all_kib = (PC_CONVENTIONAL_END - FIRST_PROGRAM_MCB - 1U) / paragraphs_per_kib;
+    if (most_kib >= all_kib)
+        return all_kib;
+    uint16_t first = first_block(dos);
+    uint16_t rest = (uint16_t)(FIRST_PROGRAM_MCB + 1 + most_kib * paragraphs_per_kib);
+    write_block(dos, (Block){first, MCB_MIDDLE, OWNER_NONE, (uint16_t)(rest - first - 1)});
+    write_block(dos,
+                (Block){rest, MCB_LAST, OWNER_DOS, (uint16_t)(PC_CONVENTIONAL_END - rest - 1)});
+    return most_kib;
+}
+
+unsigned dos_free_kib(Dos *dos)
+{
+    unsigned paragraphs = 0;
+    Block block = {.kind = MCB_MIDDLE};
+    for (uint32_t at = first_block(dos); block.kind != MCB_LAST && read_block(dos, at, &block);
+         at = block_end(&block))
+        paragraphs += block.owner == OWNER_NONE ? block.size : 0;
+    return paragraphs * PARAGRAPH_BYTES / KIB;
+}
+
 void arena_create(Dos *dos)
 {
     uint16_t at = DATA_SEGMENT + DATA_END / PARAGRAPH_BYTES;

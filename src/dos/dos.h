@@ -178,6 +178,12 @@ enum {
  */
 uint16_t dos_add_device(Dos *dos, DosDevice device);
 
+/* Leaves programs at most that much conventional memory. Returns how much they now have. */
+unsigned dos_limit_memory(Dos *dos, unsigned most_kib);
+unsigned dos_free_kib(Dos *dos);
+/* The address of the InDOS flag. */
+uint32_t dos_in_dos_address(void);
+
 /* Gives DOS the RAM from `segment` up to `end` as upper memory. Regions come in rising order. */
 bool dos_add_upper_memory(Dos *dos, uint16_t segment, uint16_t end);
 

@@ -94,6 +94,11 @@ DosError call_get_boot_drive(Dos *dos, Registers *regs)
     return DOS_OK;
 }
 
+uint32_t dos_in_dos_address(void)
+{
+    return data_address(SDA_IN_DOS);
+}
+
 DosError call_get_in_dos(Dos *dos, Registers *regs)
 {
     (void)dos;

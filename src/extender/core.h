@@ -206,6 +206,11 @@ struct Extender {
     const ClientKind *dpmi_kind;
     struct Builtins *builtins; /* Made on first use. */
 
+    struct {
+        uint8_t vector;
+        InterruptHandler *handler;
+        void *owner;
+    } interceptor;
     Callback mouse_handler;
     Callback callbacks[MAX_CALLBACKS];
     PassUp pass_ups[VECTOR_COUNT];

@@ -46,6 +46,20 @@ void extender_destroy(Extender *extender);
 /* Offers the built-in extenders to EXEC, and perhaps the DPMI host through Int 2Fh. */
 bool extender_offer(Extender *extender, ExtenderPolicy policy);
 
+/* ---- For a multitasker, whose calls need no translation and whose tasks share a client ---- */
+
+/* Is offered a client's software interrupt, in protected mode, before it would be reflected. */
+void extender_intercept(Extender *extender, uint8_t vector, InterruptHandler *handler, void *owner);
+/* Calls code that ends in RETF, on the client's present stack. The CPU is left as it was. */
+void extender_call_far(Extender *extender, uint16_t selector, uint32_t offset, Registers *regs);
+uint16_t extender_selector_of(Extender *extender, uint16_t segment);
+/* The selector through which a client runs the ROM's traps. */
+uint16_t extender_rom_selector(const Extender *extender);
+/* Gives the client another stack for its visits to real mode, and returns the one that it had. */
+FarPointer extender_swap_real_stack(Extender *extender, FarPointer stack);
+/* Whether a handler is using the locked stack, of which there is only one. */
+bool extender_is_in_handler(const Extender *extender);
+
 /* For a debugger: the memory that clients hold. */
 void extender_report_blocks(const Extender *extender, LineSink sink);
 

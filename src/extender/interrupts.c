@@ -62,6 +62,12 @@ static bool reflect_software_interrupt(Client *client, uint8_t vector, Registers
     return translate_client_call(client, vector, info ? info->shape : "", regs);
 }
 
+static bool is_intercepted(Extender *extender, uint8_t vector, Registers *regs)
+{
+    return extender->interceptor.handler && extender->interceptor.vector == vector &&
+           extender->interceptor.handler(extender->interceptor.owner, regs);
+}
+
 /* `regs` are the caller's, as they will be after the IRET. */
 static void handle_by_default(Client *client, uint8_t vector, Registers *regs)
 {
@@ -69,7 +75,7 @@ static void handle_by_default(Client *client, uint8_t vector, Registers *regs)
     bool resumes = true;
     if (is_repeating_fault(client, vector, regs))
         services_die_of_fault(extender->services);
-    else if (client->kind->services(client, vector, regs))
+    else if (is_intercepted(extender, vector, regs) || client->kind->services(client, vector, regs))
         resumes = client->is_alive && cpu_uses_selectors(extender->cpu);
     else if (is_hardware_vector(extender, vector))
         resumes = reflect_hardware_interrupt(client, vector, regs);

@@ -53,8 +53,9 @@ bool console_is_terminal(Console *console, Stream stream)
     return kind == FILE_TERMINAL || kind == FILE_DETACHED;
 }
 
-void console_detach(Console *console, Stream stream)
+void console_detach(Console *console, Stream stream, bool is_copied)
 {
+    console->streams[stream].is_dropped = !is_copied;
     console->streams[stream].kind = FILE_DETACHED;
     console->input.has_ended |= stream == STREAM_INPUT;
 }
@@ -175,9 +176,9 @@ static void append_as_text(Console *console, Stream stream, uint8_t byte)
 int console_write(Console *console, Stream stream, const void *bytes, size_t length)
 {
     const uint8_t *text = bytes;
-    if (console_kind(console, stream) == FILE_DETACHED || console_is_covered(console, stream))
+    if (console->streams[stream].is_dropped || console_is_covered(console, stream))
         return 0;
-    if (console_is_terminal(console, stream)) {
+    if (console_kind(console, stream) == FILE_TERMINAL) {
         for (size_t i = 0; i < length; i++)
             append_for_terminal(console, stream, text[i]);
     } else if (console->convert_text) {

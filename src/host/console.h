@@ -31,8 +31,11 @@ Codepage *console_codepage(const Console *console);
 
 /* Whether the stream is the PC's keyboard or screen: a terminal, or one that is detached. */
 bool console_is_terminal(Console *console, Stream stream);
-/* Leaves the host's stream alone, as a display stands in for it. Input then never comes. */
-void console_detach(Console *console, Stream stream);
+/*
+ * A display stands in for the stream. Input then never comes, and output reaches the host's stream
+ * only if it `is_copied`.
+ */
+void console_detach(Console *console, Stream stream, bool is_copied);
 /* Whether the stream is a pipe or a regular file. */
 bool console_is_redirected(Console *console, Stream stream);
 /* Whether the stream is a regular file whose bytes pass unchanged. */

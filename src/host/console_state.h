@@ -25,6 +25,7 @@ typedef enum {
 typedef struct {
     int descriptor;
     FileKind kind;
+    bool is_dropped;
     int write_error;
     bool holds_return; /* Text conversion: a CR, which is dropped if LF follows. */
 } StreamState;

@@ -145,6 +145,7 @@ static bool add_memory_manager(Extdos *machine)
     const Settings *settings = &machine->settings;
     MemoryOptions options = {
         .offers_xms = settings->host_level >= HOST_XMS,
+        .offers_upper_memory = !machine->is_windowed,
         .offers_ems = settings->host_level >= HOST_VCPI,
         .xms_handles = settings->xms_handles,
         .hma_minimum_kib = settings->hma_minimum_kib,
@@ -167,6 +168,11 @@ static bool add_extender(Extdos *machine)
     return machine->extender &&
            (extender_offer(machine->extender, machine_extender_policy(machine)) ||
             error_set(&machine->error, EXIT_FAILED, "DOS has no room for a loader"));
+}
+
+bool machine_add_clock_and_console(Extdos *machine)
+{
+    return add_clock(machine) && add_console(machine);
 }
 
 bool machine_assemble(Extdos *machine)

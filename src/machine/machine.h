@@ -25,7 +25,7 @@ struct Extdos {
     ExtdosMessageHandler *on_message;
     void *message_owner;
     Error error;
-    bool is_windowed; /* A client shows its screen and sends its events. It has no streams. */
+    bool is_windowed; /* A desk has its screen, its events and its upper memory. */
 
     /* The parts, from the bottom up. They exist from the start of the run. */
     Clock clock;
@@ -56,6 +56,8 @@ struct Extdos {
     atomic_int stop_status; /* Not 0 once extdos_stop has been called. */
 };
 
+/* The first two of the parts: all that a desk needs for itself. */
+bool machine_add_clock_and_console(Extdos *machine);
 /* Builds the parts from the settings. */
 bool machine_assemble(Extdos *machine);
 void machine_take_apart(Extdos *machine);
@@ -76,6 +78,9 @@ bool machine_finish_peripherals(Extdos *machine);
 void machine_remove_peripherals(Extdos *machine);
 /* One turn of the loop, for a client that watches the run: a slice of work, a call or a sleep. */
 void machine_advance(Extdos *machine, int32_t most_work);
+/* A turn that leaves the sleeping to the caller. Returns for how long, or MACHINE_BUSY. */
+Nanoseconds machine_take_turn(Extdos *machine);
+#define MACHINE_BUSY (-1)
 /* A debugger gets the terminal between these two, and the program's clock stands still. */
 void machine_pause(Extdos *machine);
 void machine_resume(Extdos *machine, Nanoseconds pause);

@@ -12,11 +12,11 @@ static void choose_keyboard(Extdos *machine)
     Console *console = machine->console;
     if (machine->is_windowed) {
         for (Stream stream = 0; stream < STREAM_COUNT; stream++)
-            console_detach(console, stream);
+            console_detach(console, stream, machine->descriptors[stream] >= 0);
     } else if ((settings->keys || (settings->display == DISPLAY_WINDOW &&
                                    !console_is_redirected(console, STREAM_INPUT))) &&
                !console_is_terminal(console, STREAM_INPUT)) {
-        console_detach(console, STREAM_INPUT);
+        console_detach(console, STREAM_INPUT, false);
     }
 }
 

@@ -18,7 +18,6 @@ enum {
 /* A program that polls may be watching something that no interrupt announces. */
 #define NAP_STEP (5 * MILLISECOND)
 #define LONGEST_NAP (60 * MILLISECOND)
-#define BUSY (-1)
 
 static int32_t budget_for(Nanoseconds span)
 {
@@ -70,7 +69,7 @@ static Nanoseconds next_nap(Extdos *machine)
     return machine->nap;
 }
 
-/* Returns how long the machine now has nothing to do, or BUSY. */
+/* Returns how long the machine now has nothing to do, or MACHINE_BUSY. */
 static Nanoseconds run_slice(Extdos *machine, int32_t most_work)
 {
     Cpu *cpu = machine->cpu;
@@ -95,9 +94,9 @@ static Nanoseconds run_slice(Extdos *machine, int32_t most_work)
     if (work >= WORK_THAT_ENDS_A_REST)
         machine->nap = 0;
     if (stop != CPU_STOP_BUDGET || machine->clock.repeatable)
-        return BUSY;
+        return MACHINE_BUSY;
     Nanoseconds pause = machine_pace(machine, work);
-    return pause ? pause : BUSY;
+    return pause ? pause : MACHINE_BUSY;
 }
 
 /* A screenshot that is taken at the time-out can only repeat if the machine's clock decides. */
@@ -154,18 +153,30 @@ static void end_run(Extdos *machine, Outcome outcome)
         machine->status = EXIT_FAILED;
 }
 
-/* False once the run has ended, or `until` has come. */
-static bool advance(Extdos *machine, Nanoseconds until, int32_t most_work)
+static void end_if_over(Extdos *machine, Nanoseconds now)
 {
-    Nanoseconds rest = run_slice(machine, most_work);
-    if (rest != BUSY)
-        sleep_for(machine, rest, until);
-    bool watches_time = until != NEVER || machine->settings.timeout;
-    Nanoseconds now = watches_time ? host_monotonic_time() : 0;
     check_limits(machine, now);
     Outcome outcome = services_outcome(machine->services);
     if (outcome.finished)
         end_run(machine, outcome);
+}
+
+Nanoseconds machine_take_turn(Extdos *machine)
+{
+    Nanoseconds rest = run_slice(machine, MOST_BUDGET);
+    end_if_over(machine, 0);
+    return rest;
+}
+
+/* False once the run has ended, or `until` has come. */
+static bool advance(Extdos *machine, Nanoseconds until, int32_t most_work)
+{
+    Nanoseconds rest = run_slice(machine, most_work);
+    if (rest != MACHINE_BUSY)
+        sleep_for(machine, rest, until);
+    bool watches_time = until != NEVER || machine->settings.timeout;
+    Nanoseconds now = watches_time ? host_monotonic_time() : 0;
+    end_if_over(machine, now);
     return machine->is_running && now < until;
 }
 

@@ -15,6 +15,7 @@ enum {
 
 typedef struct {
     bool offers_xms;          /* With it come UMBs, and Int 15h has no memory left to report. */
+    bool offers_upper_memory; /* With XMS. */
     bool offers_ems;          /* With it comes VCPI, on a 386 or later. */
     unsigned xms_handles;     /* 0 for the default. */
     unsigned hma_minimum_kib; /* The HMA is refused to a driver that wants less of it. */

@@ -455,7 +455,8 @@ static bool serve_multiplex(void *owner, Registers *regs)
 bool xms_install(MemoryManager *manager)
 {
     uint16_t segment = dos_add_device(manager->dos, (DosDevice){.name = "XMSXXXX0"});
-    if (!segment || !dos_add_upper_memory(manager->dos, PC_UMB_SEGMENT, PC_UMB_END))
+    if (!segment || (manager->options.offers_upper_memory &&
+                     !dos_add_upper_memory(manager->dos, PC_UMB_SEGMENT, PC_UMB_END)))
         return false;
 
     /* The entry starts with a short jump and three NOPs, which a hook turns into a far jump. */

@@ -48,6 +48,11 @@ void pc_note_waiting(Pc *pc)
     pc->input.empty_polls = POLLS_OF_A_READY_PROGRAM;
 }
 
+bool pc_is_waiting(const Pc *pc)
+{
+    return pc->input.empty_polls == POLLS_OF_A_READY_PROGRAM;
+}
+
 void pc_note_resting(Pc *pc)
 {
     if (pc->input.empty_polls > 0 || pc->mouse.is_used)

@@ -51,6 +51,18 @@ bool keyboard_bios_store(Pc *pc, uint16_t key)
     return true;
 }
 
+bool pc_store_key(Pc *pc, uint16_t key, bool is_next)
+{
+    if (!is_next || !keyboard_bios_has_room(pc))
+        return keyboard_bios_store(pc, key);
+    uint16_t head = memory_read16(pc->memory, BDA_KEY_HEAD);
+    if (head <= memory_read16(pc->memory, BDA_KEY_BUFFER_START))
+        head = memory_read16(pc->memory, BDA_KEY_BUFFER_END);
+    memory_write16(pc->memory, BDA_KEY_HEAD, head - 2);
+    memory_write16(pc->memory, BDA_BASE + (uint16_t)(head - 2), key);
+    return true;
+}
+
 static bool peek_stored_key(Pc *pc, uint16_t *key)
 {
     uint16_t head = memory_read16(pc->memory, BDA_KEY_HEAD);

@@ -93,6 +93,11 @@ Nanoseconds pc_now(const Pc *pc)
     return clock_elapsed(clock) + work_in_this_run * CLOCK_TIME_PER_WORK;
 }
 
+bool pc_is_in_interrupt(const Pc *pc)
+{
+    return pc->pics[0].in_service != 0;
+}
+
 void pc_request_reset(Pc *pc)
 {
     pc->reset_is_pending = true;

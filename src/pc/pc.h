@@ -97,6 +97,28 @@ void pc_note_resting(Pc *pc);
 /* For a ScreenClient: the program is waiting for input, so a script may go on. */
 void pc_note_waiting(Pc *pc);
 
+/* Whether the program has asked for input, and had none since. */
+bool pc_is_waiting(const Pc *pc);
+/* Puts a key in the BIOS's buffer, to be read last or next. False if it is full. */
+bool pc_store_key(Pc *pc, uint16_t key, bool is_next);
+bool pc_is_in_interrupt(const Pc *pc);
+
+/* The active page of characters. Its cells are in memory only if it `is_text`. */
+typedef struct {
+    bool is_text;
+    bool blinks;
+    bool shows_cursor;
+    uint8_t mode;
+    uint32_t address;
+    unsigned columns, rows;
+    unsigned cursor_column, cursor_row;
+} TextPage;
+
+TextPage pc_text_page(Pc *pc);
+void pc_move_cursor(Pc *pc, unsigned column, unsigned row);
+/* Gives the BIOS a page of any shape that fits in video memory, as a window has. */
+bool pc_reshape_text(Pc *pc, unsigned columns, unsigned rows);
+
 /* Stands in for the VGA, the keyboard and the mouse, for the display, scripts and screenshots. */
 typedef struct {
     bool (*draw)(void *owner, Surface *surface);

@@ -110,6 +110,10 @@ void services_run_guest(Services *services, GuestPromise promise);
 uint64_t services_mark(const Services *services);
 void services_abandon_since(Services *services, uint64_t mark);
 
+/* For a multitasker: handlers belong to the thread that was current when they started. */
+void services_enter_thread(Services *services, const void *thread);
+void services_abandon_thread(Services *services, const void *thread);
+
 /* Copies between the CPU and a handler's registers. Storing is for real and V86 mode. */
 Registers services_registers(const Services *services);
 void services_set_registers(Services *services, const Registers *regs);

@@ -42,6 +42,7 @@ typedef struct {
     TaskState state;
     GuestPromise promise;
     uint64_t serial;
+    const void *thread;
 } Task;
 
 /* Exactly one of the three functions is set. */
@@ -89,6 +90,7 @@ typedef struct {
 
     CpuStop serving;
     Task *running;
+    const void *thread;
     uint64_t last_serial;
     size_t task_count;
     size_t handler_count;

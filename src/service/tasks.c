@@ -69,6 +69,7 @@ static void start_task(ServiceState *state, CpuStop stop)
         return;
     }
     task->serial = ++state->last_serial;
+    task->thread = state->thread;
     state->serving = stop;
     resume(state, task);
 }
@@ -111,6 +112,20 @@ void services_abandon_since(Services *services, uint64_t mark)
     ServiceState *state = state_of(services);
     for (Task *task = state->tasks; task < state->tasks + state->task_count; task++) {
         if (task->state == TASK_SLEEPING && task->serial > mark)
+            task->state = TASK_UNSTARTED;
+    }
+}
+
+void services_enter_thread(Services *services, const void *thread)
+{
+    state_of(services)->thread = thread;
+}
+
+void services_abandon_thread(Services *services, const void *thread)
+{
+    ServiceState *state = state_of(services);
+    for (Task *task = state->tasks; task < state->tasks + state->task_count; task++) {
+        if (task->state == TASK_SLEEPING && task->thread == thread)
             task->state = TASK_UNSTARTED;
     }
 }

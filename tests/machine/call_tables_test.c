@@ -1,5 +1,5 @@
 /* Dispatch searches the tables and pointer translation parses them, so both must be sound. */
-#include "machine/machine.h"
+#include "desk/desk.h"
 #include "support/test.h"
 
 enum { MOST_TABLES = 128 };
@@ -9,6 +9,8 @@ static void every_table_is_sorted_and_every_shape_parses(void **state)
     (void)state;
     const CallTable *tables[MOST_TABLES];
     size_t count = machine_call_tables(tables, COUNT_OF(tables));
+    for (const CallTable *const *table = desk_call_tables(); *table; table++)
+        tables[count++] = *table;
     assert_in_range(count, 1, MOST_TABLES - 1);
     for (size_t i = 0; i < count; i++) {
         for (size_t index = 0; index < tables[i]->row_count; index++) {

@@ -172,3 +172,43 @@ void video_teletype(Pc *pc, const uint8_t *bytes, size_t length, int attribute)
     screen_set_cursor(pc, &screen, at);
     monitor_after_teletype(pc);
 }
+
+TextPage pc_text_page(Pc *pc)
+{
+    const VgaRegisters *regs = &pc->video.regs;
+    Screen screen = screen_active(pc);
+    Position cursor = screen_cursor(pc, &screen);
+    uint8_t first_line = regs->crtc.values[CRTC_CURSOR_START];
+    return (TextPage){
+        .is_text = video_shows_text(&pc->video) && !pc->monitor.client.draw,
+        .blinks = regs->attributes.values[ATTRIBUTE_MODE] & ATTRIBUTE_MODE_BLINK,
+        .shows_cursor =
+            !(first_line & CURSOR_OFF) && first_line <= regs->crtc.values[CRTC_CURSOR_END],
+        .mode = memory_read8(pc->memory, BDA_VIDEO_MODE),
+        .address = screen.address,
+        .columns = screen.columns,
+        .rows = MIN(screen.rows, TEXT_BYTES / CELL_BYTES / screen.columns),
+        .cursor_column = cursor.column,
+        .cursor_row = cursor.row,
+    };
+}
+
+void pc_move_cursor(Pc *pc, unsigned column, unsigned row)
+{
+    Screen screen = screen_active(pc);
+    screen_set_cursor(pc, &screen, (Position){(uint8_t)column, (uint8_t)row});
+}
+
+bool pc_reshape_text(Pc *pc, unsigned columns, unsigned rows)
+{
+    unsigned bytes = columns * rows * CELL_BYTES;
+    if (bytes == 0 || bytes > TEXT_BYTES || MAX(columns, rows) > MOST_COLUMNS)
+        return false;
+    video_set_grid(pc, columns, rows, memory_read16(pc->memory, BDA_CHARACTER_HEIGHT));
+    memory_write16(pc->memory, BDA_PAGE_BYTES, (uint16_t)round_up(bytes, PAGE_BYTES));
+    video_show_page(pc, 0);
+    Screen screen = screen_active(pc);
+    screen_fill(pc, &screen, (Position){0}, columns * rows, ' ', PLAIN_ATTRIBUTE);
+    screen_set_cursor(pc, &screen, (Position){0});
+    return true;
+}

@@ -1,0 +1,3 @@
+; options: desk
+%define BITS_32 0
+%include "protected.inc"

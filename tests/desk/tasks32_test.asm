@@ -1,0 +1,4 @@
+; options: desk
+%define BITS_32 1
+%define FLAT
+%include "protected.inc"
