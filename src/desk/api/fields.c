@@ -75,7 +75,7 @@ FieldEntry *flow_take_field(Flow *flow)
     return NULL;
 }
 
-static void take_bytes(Flow *flow, void *into, size_t length)
+static void copy_from_flow(Flow *flow, void *into, size_t length)
 {
     for (size_t i = 0; i < length; i++)
         ((uint8_t *)into)[i] = flow_take(flow);
@@ -107,10 +107,10 @@ static void set_table(Flow *flow)
     FieldTable *table = window->fields;
     *table = (FieldTable){.entry_bytes =
                               flow->has_long_entries ? FIELD_ENTRY_BYTES : FIELD_ENTRY_BYTES - 1};
-    take_bytes(flow, &table->header, FIELD_HEADER_BYTES);
+    copy_from_flow(flow, &table->header, FIELD_HEADER_BYTES);
     table->capacity = table->header.count;
     for (unsigned i = 0; i < table->header.count; i++)
-        take_bytes(flow, &table->entries[i], table->entry_bytes);
+        copy_from_flow(flow, &table->entries[i], table->entry_bytes);
 }
 
 static void obey_for_table(Flow *flow, uint8_t opcode)
@@ -121,7 +121,7 @@ static void obey_for_table(Flow *flow, uint8_t opcode)
         return;
     }
     if (opcode == SET_HEADER) {
-        take_bytes(flow, &table->header, FIELD_HEADER_BYTES);
+        copy_from_flow(flow, &table->header, FIELD_HEADER_BYTES);
         table->header.count = MIN(table->header.count, table->capacity);
         return;
     }
@@ -145,7 +145,7 @@ static void obey_for_field(Flow *flow, uint8_t opcode, FieldEntry *field)
     } else if (opcode == GO_TO) {
         field_enter(window, (unsigned)(field - window->fields->entries) + 1);
     } else if (opcode == SET_ENTRY) {
-        take_bytes(flow, field, window->fields->entry_bytes);
+        copy_from_flow(flow, field, window->fields->entry_bytes);
     } else if (opcode == SET_TYPE) {
         field->type = flow_take(flow);
     } else {
