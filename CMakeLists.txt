@@ -4,6 +4,7 @@ project(extdos VERSION 0.1.0 LANGUAGES C)
 include(GNUInstallDirs)
 
 option(EXTDOS_TESTS "Build the tests, examples and benchmarks" ON)
+option(EXTDOS_SDK "Build the extenders and the C library, on x86-64 with newlib-source" ON)
 option(EXTDOS_LTO "Optimise the command as a whole: a slower build, and a faster start" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -55,6 +56,11 @@ if(EXTDOS_LTO AND CMAKE_C_COMPILER_ID STREQUAL GNU)
                       $<IF:$<STREQUAL:$<TARGET_PROPERTY:NAME>,extdos>,-flto=auto,-fno-lto>)
 endif()
 install(TARGETS extdos)
+
+file(GLOB NEWLIB_ARCHIVES /usr/src/newlib/newlib-*.tar.*)
+if(EXTDOS_SDK AND NEWLIB_ARCHIVES AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_subdirectory(sdk)
+endif()
 
 if(EXTDOS_TESTS)
   add_executable(list_calls tools/list_calls.c)

@@ -15,7 +15,8 @@ configure:
 		--log-level=WARNING >/dev/null
 
 run: all
-	$(BUILD)/extdos $(BUILD)/examples/dpmi_sieve.com
+	$(BUILD)/extdos cc -O2 examples/sdk/sieve.c -o $(BUILD)/sieve.exe
+	$(BUILD)/extdos $(BUILD)/sieve.exe
 
 test: configure
 	@scripts/install-deps.sh test

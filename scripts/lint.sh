@@ -13,7 +13,7 @@ tidy() {
     local flags=(-p build)
     # Code that runs inside DOS is not in the build's database.
     grep -qF "\"$PWD/$1\"" build/compile_commands.json ||
-        flags=(-- -std=gnu11 -m32 -ffreestanding)
+        flags=(-- -std=gnu11 -m32 -nostdlibinc -Isdk/include -isystem build/sdk/kit/newlib)
     clang-tidy --quiet "$1" "${flags[@]}" 2> >(grep -v 'warnings\? generated' >&2)
 }
 export -f tidy

@@ -11,6 +11,8 @@ Command command_run;
 Command command_shell;
 Command command_debug;
 Command command_desk;
+Command command_cc;
+Command command_bind;
 Command command_info;
 Command command_inspect;
 
@@ -29,6 +31,8 @@ void print_help(void);
 bool take_options(Extdos *machine, char ***arguments, const char *const *own, int *status);
 /* Likewise, for a subcommand that has --json. */
 bool take_options_and_json(Extdos *machine, char ***arguments, bool *is_json, int *status);
+/* `list` ends in NULL, or is NULL. */
+bool is_among(const char *argument, const char *const *list);
 bool read_configuration(Extdos *machine, const char *path);
 
 /* Runs a started machine to its end. Signals end the run in good order. */

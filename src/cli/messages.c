@@ -16,6 +16,11 @@ static const char usage[] =
     "  extdos desk [OPTION...] [PROGRAM...]   several programs, in windows\n"
     "  extdos info [OPTION...] [--json]       what a program would find\n"
     "  extdos inspect [--json] FILE           its format, extender and segments\n"
+    "  extdos cc [CC-OPTION...] FILE... -o OUT\n"
+    "                                         build a 32-bit program that runs on real DOS\n"
+    "  extdos bind [--286] FILE -o OUT        join a program and our extender\n"
+    "  extdos shell [OPTION...] [-c COMMAND]  the DOS prompt\n"
+    "  extdos info [OPTION...] [--json]       what a program would find\n"
     "\n"
     "C: is the current folder. Options come before PROGRAM:\n";
 

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-static bool is_among(const char *argument, const char *const *list)
+bool is_among(const char *argument, const char *const *list)
 {
     for (; list && *list; list++) {
         if (strcmp(argument, *list) == 0)

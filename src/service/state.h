@@ -62,8 +62,8 @@ typedef struct {
 } Idleness;
 
 typedef struct {
-    const char *service;
-    uint16_t ax, bx, cx, dx;
+    char service[16];
+    uint16_t ax;
 } UnknownCall;
 
 typedef struct {

@@ -165,29 +165,35 @@ void call_end(Services *services, const Call *call, const Registers *regs, const
         trace_call(services, call, regs, error);
 }
 
-static void describe_unknown(const UnknownCall *call, Text *text)
+/* Programs ask through these two whether something is installed, and cope when it is not. */
+static bool is_probe(const char *service)
 {
-    text_add(text, "%s AX=%04X BX=%04X CX=%04X DX=%04X", call->service, call->ax, call->bx,
-             call->cx, call->dx);
+    return strcmp(service, "int2f") == 0 || strcmp(service, "int67") == 0;
+}
+
+static void remember_unknown(Observer *observer, const char *service, uint16_t ax)
+{
+    UnknownCall call = {.ax = ax};
+    snprintf(call.service, sizeof call.service, "%s", service);
+    for (size_t i = 0; i < observer->unknown_count; i++) {
+        if (observer->unknown[i].ax == ax &&
+            strcmp(observer->unknown[i].service, call.service) == 0)
+            return;
+    }
+    observer->unknown[observer->unknown_count++] = call;
 }
 
 void call_unknown(Services *services, const char *service, const Registers *regs)
 {
     Observer *observer = &state_of(services)->observer;
-    UnknownCall call = {service, regs->ax, regs->bx, regs->cx, regs->dx};
-    size_t known = 0;
-    while (known < observer->unknown_count &&
-           (observer->unknown[known].service != service || observer->unknown[known].ax != call.ax))
-        known++;
-    if (known == observer->unknown_count && known < COUNT_OF(observer->unknown))
-        observer->unknown[observer->unknown_count++] = call;
+    if (observer->unknown_count < MOST_UNKNOWN_CALLS && !is_probe(service))
+        remember_unknown(observer, service, regs->ax);
     if (!observer->tracing)
         return;
-    char buffer[128];
-    Text line = text_in(buffer, sizeof buffer);
-    describe_unknown(&call, &line);
-    text_add(&line, " -> not implemented");
-    emit(services, buffer);
+    char line[128];
+    snprintf(line, sizeof line, "%s AX=%04X BX=%04X CX=%04X DX=%04X -> not implemented", service,
+             regs->ax, regs->bx, regs->cx, regs->dx);
+    emit(services, line);
 }
 
 void services_list_unknown_calls(Services *services, Text *text)

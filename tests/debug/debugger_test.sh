@@ -140,16 +140,6 @@ test_a_terminal_has_completion_history_and_ctrl_c() {
     type_until interrupted C-c
 }
 
-# Starts a program under --gdb, and sets PORT.
-await_gdb() {
-    extdos --timeout 30 --gdb 0 "$@" >out 2>err &
-    for _ in $(seq 100); do
-        PORT=$(grep -oP '127.0.0.1:\K[0-9]+' err) && return
-        sleep 0.1
-    done
-    fail "$(cat err)"
-}
-
 test_gdb_debugs_real_mode_code_by_linear_address() {
     make_subject
     await_gdb subject.com

@@ -48,6 +48,17 @@ expect_lacks() {
     [[ $1 != *"$2"* ]] || fail "'$2' is in '$1'"
 }
 
+# Starts a program under --gdb, and sets PORT.
+await_gdb() {
+    : >err
+    extdos --timeout 30 --gdb 0 "$@" >out 2>err &
+    for _ in $(seq 100); do
+        PORT=$(grep -oP '127.0.0.1:\K[0-9]+' err) && return
+        sleep 0.1
+    done
+    fail "$(cat err)"
+}
+
 # Runs every test_* function, or those whose names contain ONLY.
 run_tests() {
     local passed=0 failed=0 skipped=0 name scratch

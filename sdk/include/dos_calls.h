@@ -1,0 +1,73 @@
+/* The numbers of DOS's functions (AH for Int 21h) and errors that the SDK uses. */
+#ifndef EXTDOS_SDK_DOS_CALLS_H
+#define EXTDOS_SDK_DOS_CALLS_H
+
+enum {
+    INT_VIDEO = 0x10,
+    INT_SYSTEM = 0x15,
+    INT_KEYBOARD = 0x16,
+    INT_DOS = 0x21,
+    INT_MULTIPLEX = 0x2F,
+    INT_DPMI = 0x31,
+    INT_EMS = 0x67,
+};
+
+enum {
+    DOS_READ_KEY = 0x08,
+    DOS_PRINT = 0x09,
+    DOS_READ_LINE = 0x0A,
+    DOS_HAS_KEY = 0x0B,
+    DOS_SET_DRIVE = 0x0E,
+    DOS_GET_DRIVE = 0x19,
+    DOS_SET_DTA = 0x1A,
+    DOS_GET_DATE = 0x2A,
+    DOS_GET_TIME = 0x2C,
+    DOS_GET_VERSION = 0x30,
+    DOS_GET_SPACE = 0x36,
+    DOS_MAKE_DIRECTORY = 0x39,
+    DOS_REMOVE_DIRECTORY = 0x3A,
+    DOS_CHANGE_DIRECTORY = 0x3B,
+    DOS_CREATE = 0x3C,
+    DOS_OPEN = 0x3D,
+    DOS_CLOSE = 0x3E,
+    DOS_READ = 0x3F,
+    DOS_WRITE = 0x40,
+    DOS_DELETE = 0x41,
+    DOS_SEEK = 0x42,
+    DOS_ATTRIBUTES = 0x43,
+    DOS_IOCTL = 0x44,
+    DOS_DUPLICATE = 0x45,
+    DOS_DUPLICATE_TO = 0x46,
+    DOS_GET_DIRECTORY = 0x47,
+    DOS_ALLOCATE = 0x48,
+    DOS_FREE = 0x49,
+    DOS_EXEC = 0x4B,
+    DOS_EXIT = 0x4C,
+    DOS_GET_EXIT_CODE = 0x4D,
+    DOS_FIND_FIRST = 0x4E,
+    DOS_FIND_NEXT = 0x4F,
+    DOS_RENAME = 0x56,
+    DOS_FILE_TIME = 0x57,
+    DOS_CREATE_TEMPORARY = 0x5A,
+    DOS_CREATE_NEW = 0x5B,
+    DOS_SET_HANDLE_COUNT = 0x67,
+    DOS_COMMIT = 0x68,
+    DOS_OPEN_EXTENDED = 0x6C,
+};
+
+enum {
+    DOS_NO_FILE = 2,
+    DOS_NO_PATH = 3,
+    DOS_NO_HANDLES = 4,
+    DOS_DENIED = 5,
+    DOS_BAD_HANDLE = 6,
+    DOS_NO_MEMORY = 8,
+    DOS_BAD_FORMAT = 11,
+    DOS_NO_DRIVE = 15,
+    DOS_IS_CURRENT = 16,
+    DOS_OTHER_DEVICE = 17,
+    DOS_NO_MORE_FILES = 18,
+    DOS_EXISTS = 80,
+};
+
+#endif
