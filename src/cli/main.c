@@ -9,8 +9,8 @@ static const struct {
 } commands[] = {
     {"run", command_run},   {"shell", command_shell}, {"debug", command_debug},
     {"desk", command_desk}, {"info", command_info},   {"inspect", command_inspect},
-    {"run", command_run}, {"shell", command_shell}, {"debug", command_debug},
-    {"cc", command_cc},   {"bind", command_bind},   {"info", command_info},
+    {"run", command_run},   {"shell", command_shell}, {"debug", command_debug},
+    {"cc", command_cc},     {"bind", command_bind},   {"info", command_info},
 };
 
 static void print_message(void *owner, ExtdosMessageKind kind, const char *line)
