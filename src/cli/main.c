@@ -7,10 +7,9 @@ static const struct {
     const char *name;
     Command *run;
 } commands[] = {
-    {"run", command_run},   {"shell", command_shell}, {"debug", command_debug},
-    {"desk", command_desk}, {"info", command_info},   {"inspect", command_inspect},
-    {"run", command_run},   {"shell", command_shell}, {"debug", command_debug},
-    {"cc", command_cc},     {"bind", command_bind},   {"info", command_info},
+    {"run", command_run},     {"shell", command_shell}, {"inspect", command_inspect},
+    {"info", command_info},   {"cc", command_cc},       {"bind", command_bind},
+    {"debug", command_debug}, {"desk", command_desk},
 };
 
 static void print_message(void *owner, ExtdosMessageKind kind, const char *line)

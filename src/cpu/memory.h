@@ -109,6 +109,15 @@ static inline PageKind memory_kind(const Memory *memory, uint32_t address)
     return (PageKind)memory->page_kinds[address >> PAGE_SHIFT];
 }
 
+static inline const MemoryDevice *memory_device_at(const Memory *memory, uint32_t address)
+{
+    for (size_t i = 0; i < COUNT_OF(memory->devices); i++) {
+        if (address - memory->devices[i].start < memory->devices[i].length)
+            return &memory->devices[i];
+    }
+    return NULL;
+}
+
 static inline bool memory_within_ram_page(const Memory *memory, uint32_t address, unsigned size)
 {
     return address < memory->ram_size && (address & PAGE_OFFSET_MASK) + size <= PAGE_BYTES;

@@ -3,15 +3,6 @@
 
 enum { PAGE_NOT_WRITABLE = PAGE_ROM | PAGE_READ_ONLY | PAGE_SLOW_READ };
 
-static const MemoryDevice *device_at(const Memory *memory, uint32_t address)
-{
-    for (size_t i = 0; i < COUNT_OF(memory->devices); i++) {
-        if (address - memory->devices[i].start < memory->devices[i].length)
-            return &memory->devices[i];
-    }
-    return NULL;
-}
-
 static uint32_t through_a20(const Memory *memory, uint32_t address)
 {
     return memory_kind(memory, address) & PAGE_WRAPPED ? address - HMA_START : address;
@@ -37,7 +28,7 @@ static uint32_t read_in_page(Memory *memory, uint32_t address, unsigned size)
         memcpy(&value, memory->bytes + address, size);
         return value;
     }
-    const MemoryDevice *device = device_at(memory, address);
+    const MemoryDevice *device = memory_device_at(memory, address);
     value = device ? device->read(device->owner, address, size) : UINT32_MAX;
     return value & (UINT32_MAX >> (32 - 8 * size));
 }
@@ -51,7 +42,7 @@ static void write_in_page(Memory *memory, uint32_t address, unsigned size, uint3
         memcpy(memory->bytes + address, &value, size);
         return;
     }
-    const MemoryDevice *device = device_at(memory, address);
+    const MemoryDevice *device = memory_device_at(memory, address);
     if (device)
         device->write(device->owner, address, size, value);
 }
@@ -154,7 +145,7 @@ void memory_move(Memory *memory, uint32_t to, uint32_t from, size_t length)
 
 bool memory_write_device_run(Memory *memory, uint32_t address, const uint8_t *from, size_t length)
 {
-    const MemoryDevice *device = device_at(memory, address);
+    const MemoryDevice *device = memory_device_at(memory, address);
     if (!device || !device->write_run)
         return false;
     device->write_run(device->owner, address, from, length);

@@ -87,6 +87,8 @@ void learn_from_host_fault(Jit *jit, const Site *site, uintptr_t address)
     Hint *hint = strike(jit, site);
     if (has_wrapped && !(hint->flags & HINT_WRAPS))
         hint->flags |= HINT_WRAPS;
+    else if (!has_wrapped && memory_kind(memory, (uint32_t)offset) == PAGE_DEVICE)
+        hint->flags |= HINT_DEVICE;
     else if (hint->strikes >= STRIKES_BEFORE_INTERPRETING)
         hint->flags |= HINT_INTERPRET;
     else

@@ -30,12 +30,25 @@ static Operand saved_register(unsigned gpr)
     return displaced(IN_CPU(regs.gpr), gpr * (uint32_t)sizeof(uint32_t));
 }
 
+static void emit_flags_to_ax(Emitter *code)
+{
+    emit_byte(code, X86_LAHF);
+    emit_modrm(code, 1, X86_SETCC + CONDITION_OVERFLOW, 0, in_register(RAX));
+}
+
+/* POPF is slow. Adding 7Fh to 1 overflows, and SAHF sets the rest. */
+static void emit_flags_from_ax(Emitter *code)
+{
+    emit_byte(code, X86_ADD_AL);
+    emit_byte(code, INT8_MAX);
+    emit_byte(code, X86_SAHF);
+}
+
 static void emit_save_guest(Emitter *code)
 {
     for (unsigned gpr = 0; gpr < GPR_COUNT; gpr++)
         emit_store(code, 4, saved_register(gpr), host_register(gpr));
-    emit_byte(code, X86_LAHF);
-    emit_modrm(code, 1, X86_SETCC + CONDITION_OVERFLOW, 0, in_register(RAX));
+    emit_flags_to_ax(code);
     emit_store(code, 2, IN_RUNTIME(overflow), RAX);
     emit_store(code, 4, IN_RUNTIME(ticks), HOST_TICKS);
 }
@@ -47,30 +60,55 @@ static void emit_resume_guest(Emitter *code)
     emit_load(code, 4, HOST_TICKS, IN_RUNTIME(ticks));
     emit_load(code, 8, HOST_DS, IN_RUNTIME(ds_base));
     emit_load(code, 8, HOST_SS, IN_RUNTIME(ss_base));
-    /* POPF is slow. Adding 7Fh to 1 overflows, and SAHF sets the rest. */
     emit_load_extended(code, 2, RAX, IN_RUNTIME(overflow));
-    emit_byte(code, X86_ADD_AL);
-    emit_byte(code, INT8_MAX);
-    emit_byte(code, X86_SAHF);
+    emit_flags_from_ax(code);
     for (unsigned gpr = 0; gpr < GPR_COUNT; gpr++)
         emit_load(code, 4, host_register(gpr), saved_register(gpr));
     emit_modrm(code, 4, X86_INDIRECT, INDIRECT_JMP, in_register(HOST_VALUE));
 }
 
-/* Calls handle_exit with the Exit in ECX, keeping the guest's calls on the host's stack. */
-static void emit_call_handler(Jit *jit)
+/* The guest's calls stay on the host's stack, which RBX remembers. */
+static void emit_call_with_jit(Jit *jit, uintptr_t function)
 {
     Emitter *code = &jit->code;
     emit_load(code, 8, RBX, in_register(RSP));
     emit_modrm(code, 8, X86_ALU_SHORT_IMMEDIATE, ALU_AND, in_register(RSP));
     emit_byte(code, (uint8_t)-STACK_ALIGNMENT);
     emit_constant(code, RDI, (uintptr_t)jit);
+    emit_constant(code, RAX, function);
+    emit_modrm(code, 4, X86_INDIRECT, INDIRECT_CALL, in_register(RAX));
+    emit_load(code, 8, RSP, in_register(RBX));
+}
+
+/* With the Exit in ECX. */
+static void emit_call_handler(Jit *jit)
+{
+    Emitter *code = &jit->code;
     emit_load(code, 4, RSI, in_register(RCX));
     emit_load(code, 8, RDX, in_register(HOST_ADDRESS));
     emit_load(code, 4, RCX, in_register(HOST_VALUE));
-    emit_constant(code, RAX, (uintptr_t)handle_exit);
-    emit_modrm(code, 4, X86_INDIRECT, INDIRECT_CALL, in_register(RAX));
-    emit_load(code, 8, RSP, in_register(RBX));
+    emit_call_with_jit(jit, (uintptr_t)handle_exit);
+}
+
+static uint32_t emit_bus_gate(Jit *jit, uintptr_t function)
+{
+    static const HostRegister kept[] = {RAX, RBX, RDX, RSI, RDI, R8, R9, R10, R11};
+    Emitter *code = &jit->code;
+    uint32_t start = code->size;
+    for (size_t i = 0; i < COUNT_OF(kept); i++)
+        emit_plain(code, 4, X86_PUSH_REGISTER, kept[i]);
+    emit_flags_to_ax(code);
+    emit_plain(code, 4, X86_PUSH_REGISTER, RAX);
+    emit_load(code, 8, RSI, in_register(HOST_ADDRESS));
+    emit_load(code, 4, RDX, in_register(RCX));
+    emit_call_with_jit(jit, function);
+    emit_load(code, 4, RCX, in_register(RAX));
+    emit_plain(code, 4, X86_POP_REGISTER, RAX);
+    emit_flags_from_ax(code);
+    for (size_t i = COUNT_OF(kept); i-- > 0;)
+        emit_plain(code, 4, X86_POP_REGISTER, kept[i]);
+    emit_byte(code, X86_RET);
+    return start;
 }
 
 static void emit_return_to_c(Emitter *code)
@@ -140,5 +178,7 @@ void emit_gates(Jit *jit)
     emit_floor_and_lookup(jit, false);
     emit_floor_and_lookup(jit, true);
     emit_enter(jit, resume);
+    jit->gates.read_bus = emit_bus_gate(jit, (uintptr_t)read_bus);
+    jit->gates.write_bus = emit_bus_gate(jit, (uintptr_t)write_bus);
     jit->gates.end = jit->code.size;
 }

@@ -82,6 +82,7 @@ typedef struct {
     const uint32_t *lookup_table;
     uint32_t ticks;
     uint32_t fpu_on_host;
+    uint32_t bus_cell;
 
     /* EFLAGS, taken apart. */
     uint8_t overflow;

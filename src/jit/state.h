@@ -91,10 +91,11 @@ typedef struct {
 /* What faults and changes have taught us about one instruction. */
 typedef enum {
     HINT_WRAPS = 1 << 0,     /* Its address wraps past 4 GiB. */
-    HINT_INTERPRET = 1 << 1, /* It touches a device, or its opcode is patched. */
+    HINT_INTERPRET = 1 << 1, /* It keeps faulting, or a debugger has marked it. */
     HINT_PATCHED_OPCODE = 1 << 2,
     HINT_PATCHED_IMMEDIATE = 1 << 3,
     HINT_PATCHED_DISPLACEMENT = 1 << 4,
+    HINT_DEVICE = 1 << 5,
 } HintFlag;
 
 typedef struct {
@@ -133,6 +134,8 @@ typedef struct {
     uint32_t floor[2]; /* For 16-bit code and for 32-bit code. */
     uint32_t lookup[2];
     uint32_t exits[EXIT_COUNT];
+    uint32_t read_bus; /* These two take HOST_ADDRESS and a size in RCX, and answer in RCX. */
+    uint32_t write_bus;
     uint32_t end;
 } Gates;
 
@@ -273,6 +276,10 @@ void run_block(Jit *jit, const Block *block);
 /* Called by the gates. Returns where to go on, or NULL to return from run_block. */
 const uint8_t *handle_exit(Jit *jit, Exit exit, uint64_t address, uint32_t value);
 bool must_interpret(const Cpu *cpu);
+
+/* bus.c: called by the gates. False leaves the access to the interpreter. */
+uint32_t read_bus(Jit *jit, const uint8_t *place, unsigned size);
+uint32_t write_bus(Jit *jit, const uint8_t *place, unsigned size);
 
 /* host_faults.c */
 void catch_host_faults(void);

@@ -33,6 +33,9 @@ static void check_program(Twins *twins, const Program *program, Random *random)
             if (run == 0 || random_below(random, 4) == 0)
                 gpr[i] = random_register(random);
         }
+        /* Some string instructions are to overlap themselves. */
+        if (random_below(random, 4) == 0)
+            gpr[GPR_DI] = gpr[GPR_SI] + random_below(random, 40) - 20;
         twins_reset(twins, program->origin, gpr, random_next(random));
         twins_run(twins, run == 1 ? 20 : 10000);
 
@@ -53,6 +56,8 @@ static void check_round(TwinMode mode, Mix mix, int round)
     JitOptions options = JIT_DEFAULT_OPTIONS;
     options.threshold = 0;
     Twins twins = twins_create(mode, options, &random);
+    if (round % 2)
+        twins_attach_device(&twins);
     /* Programs share pages, so the first are guarded by the MMU and later ones check themselves. */
     for (int i = 0; i < PROGRAMS_PER_ROUND; i++) {
         Program program = {.origin = 0x100 + random_below(&random, TWIN_CODE_BYTES - 0x400)};

@@ -9,6 +9,10 @@ enum {
     USER_CODE = USER_SEGMENT | SEGMENT_CODE | SEGMENT_READABLE,
     PRESENT_USER_WRITABLE = 7,
     PRESENT_USER = 5,
+    DEVICE_START = 0x11000,
+    /* Where the device keeps the last address read, and a hash of all that was written. */
+    DEVICE_LATCH = 0x100,
+    DEVICE_TRAIL = 0x104,
     MOST_RUNS = 100000,
 };
 
@@ -73,6 +77,30 @@ static void write_page_tables(Twins *twins, Random *random)
         uint32_t entry = (kind < 12 ? page ^ 1 : page) << PAGE_SHIFT | rights;
         twins_write(twins, TWIN_PAGE_TABLE + 4 * page, &entry, sizeof entry);
     }
+}
+
+static uint32_t read_device(void *memory, uint32_t address, unsigned size)
+{
+    memory_write32(memory, DEVICE_LATCH, address);
+    return address * 0x9E3779B1 >> size;
+}
+
+static void write_device(void *memory, uint32_t address, unsigned size, uint32_t value)
+{
+    uint32_t trail = memory_read32(memory, DEVICE_TRAIL) + memory_read32(memory, DEVICE_LATCH);
+    value &= UINT32_MAX >> (32 - 8 * size);
+    memory_write32(memory, DEVICE_TRAIL, (trail * 31 + address) * 31 + size + value);
+}
+
+void twins_attach_device(Twins *twins)
+{
+    Memory *memories[] = {twins->interpreted->memory, twins->translated->memory};
+    for (size_t i = 0; i < COUNT_OF(memories); i++)
+        assert_true(memory_attach(memories[i], (MemoryDevice){.read = read_device,
+                                                              .write = write_device,
+                                                              .owner = memories[i],
+                                                              .start = DEVICE_START,
+                                                              .length = PAGE_BYTES}));
 }
 
 static Cpu *create_cpu(TwinMode mode)
@@ -219,7 +247,12 @@ static const char *difference(const Cpu *a, const Cpu *b, uint32_t ignored_flags
         return "a segment register";
     if (!same_fpu(&a->fpu, &b->fpu))
         return "the x87";
-    return memcmp(a->memory->bytes, b->memory->bytes, TWIN_PAGE_DIRECTORY) != 0 ? "memory" : NULL;
+    for (uint32_t at = 0; at < TWIN_PAGE_DIRECTORY; at += PAGE_BYTES) {
+        const uint8_t *page = memory_readable_span(a->memory, at, PAGE_BYTES);
+        if (page && memcmp(page, b->memory->bytes + at, PAGE_BYTES) != 0)
+            return "memory";
+    }
+    return NULL;
 }
 
 /* The JIT lets guard pages stand in for a flat segment's limit, so it may go on from here. */
@@ -233,8 +266,11 @@ static bool ran_past_flat_limit(const Cpu *cpu)
 const char *twins_difference(Twins *twins, uint32_t ignored_flags)
 {
     if (ran_past_flat_limit(twins->interpreted)) {
-        memory_write(twins->translated->memory, 0, twins->interpreted->memory->bytes,
-                     TWIN_PAGE_DIRECTORY);
+        for (uint32_t at = 0; at < TWIN_PAGE_DIRECTORY; at += PAGE_BYTES) {
+            const uint8_t *page = memory_readable_span(twins->interpreted->memory, at, PAGE_BYTES);
+            if (page)
+                memory_write(twins->translated->memory, at, page, PAGE_BYTES);
+        }
         return NULL;
     }
     const char *what = difference(twins->interpreted, twins->translated, ignored_flags);

@@ -49,6 +49,8 @@ typedef struct {
 /* Data memory is filled from `random`. Exceptions stop the machines. */
 Twins twins_create(TwinMode mode, JitOptions options, Random *random);
 void twins_destroy(Twins *twins);
+/* Puts a device, which remembers what is done to it, among the data. */
+void twins_attach_device(Twins *twins);
 bool twins_run_32_bit_code(const Twins *twins);
 /* The selector, or paragraph, of one of the two code segments. */
 uint16_t twins_code_selector(const Twins *twins, bool other);

@@ -140,7 +140,7 @@ static Operand emit_tlb_lookup(Translator *t, unsigned size, Access access)
     return at_sum(RCX, HOST_ADDRESS, 0, 0);
 }
 
-Operand access_memory(Translator *t, SegmentIndex segment, Operand offset, unsigned address_size,
+static Operand locate(Translator *t, SegmentIndex segment, Operand offset, unsigned address_size,
                       unsigned size, Access access)
 {
     Emitter *code = t->code;
@@ -160,6 +160,13 @@ Operand access_memory(Translator *t, SegmentIndex segment, Operand offset, unsig
         return emit_tlb_lookup(t, size, access);
     emit_load(code, 8, RCX, IN_RUNTIME(memory));
     return at_sum(RCX, HOST_ADDRESS, 0, 0);
+}
+
+Operand access_memory(Translator *t, SegmentIndex segment, Operand offset, unsigned address_size,
+                      unsigned size, Access access)
+{
+    Operand memory = locate(t, segment, offset, address_size, size, access);
+    return t->line->hints & HINT_DEVICE ? access_through_bus(t, memory, size, access) : memory;
 }
 
 /* Loads, sign-extended, a field that ends `from_end` bytes before the instruction does. */

@@ -73,6 +73,8 @@ static bool can_translate(const Translator *t, const Rule *rule)
                          t->instruction->length - 1;
     if (hints & (HINT_INTERPRET | HINT_PATCHED_OPCODE) || (hints & PATCH_HINTS && crosses_pages))
         return false;
+    if (hints & HINT_DEVICE && !can_use_bus(t, rule))
+        return false;
     return rule->translate && (!(hints & HINT_PATCHED_IMMEDIATE) || rule->traits & READS_IMMEDIATE);
 }
 
@@ -84,6 +86,7 @@ static void translate_line(Translator *t)
     t->holds_value = false;
     if (!can_translate(t, rule) || !rule->translate(t))
         emit_exit(t, EXIT_STEP, (uint32_t)(t->site - t->jit->sites));
+    emit_owed_write(t);
 }
 
 static void begin_site(Translator *t, uint32_t eip, unsigned flags)

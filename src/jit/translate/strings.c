@@ -61,6 +61,7 @@ static void emit_element(Translator *t)
     else if (opcode != OPCODE_LODS)
         emit_modrm(code, size, compare_with_memory - (size == 1), value,
                    destination(t, size, ACCESS_READ));
+    emit_owed_write(t);
 
     emit_load(code, 4, RCX, IN_RUNTIME(direction));
     if (has_source)

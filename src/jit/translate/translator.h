@@ -37,6 +37,7 @@ typedef struct {
     bool has_fpu;          /* ...and whether the x87 state is known to be on the host there. */
     bool holds_value;      /* HOST_VALUE must survive the next access to memory. */
     bool owes_fpu_address; /* The last line was x87, and did not record its address. */
+    unsigned owed_to_bus;  /* The size of a write to the cell that is yet to be passed on. */
 
     size_t byte_count;
     size_t line_count;
@@ -105,6 +106,11 @@ Operand free_rcx(Translator *t, Operand memory);
 void emit_load_patched(Translator *t, HostRegister to, unsigned from_end, unsigned size);
 /* Takes the detour unless RCX is negative; `is_wide` if it may be 2^32 or more. */
 void emit_step_unless_negative(Translator *t, bool is_wide);
+
+/* devices.c */
+bool can_use_bus(const Translator *t, const Rule *rule);
+Operand access_through_bus(Translator *t, Operand memory, unsigned size, Access access);
+void emit_owed_write(Translator *t);
 
 /* stack.c */
 void emit_move_stack(Translator *t, int by);
