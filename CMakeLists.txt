@@ -6,6 +6,7 @@ include(GNUInstallDirs)
 option(EXTDOS_TESTS "Build the tests, examples and benchmarks" ON)
 option(EXTDOS_SDK "Build the extenders and the C library, on x86-64 with newlib-source" ON)
 option(EXTDOS_LTO "Optimise the command as a whole: a slower build, and a faster start" OFF)
+option(EXTDOS_SANITIZE "Build with ASan, UBSan and the fuzz targets; needs clang" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE RelWithDebInfo)
@@ -15,6 +16,13 @@ set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Werror)
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 EXTDOS_VERSION="${PROJECT_VERSION}")
+
+if(EXTDOS_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -fno-omit-frame-pointer)
+  add_link_options(${sanitizers})
+  add_compile_definitions(EXTDOS_SANITIZED)
+endif()
 
 # The product is held to stricter checks than its tests.
 set(STRICT_CHECKS -Wconversion -Wno-sign-conversion -Wshadow -Wstrict-prototypes
@@ -41,6 +49,12 @@ add_library(extdos_core STATIC ${core_sources} ${embedded})
 target_include_directories(extdos_core PUBLIC src include PRIVATE ${PROJECT_BINARY_DIR}/src)
 target_compile_options(extdos_core PRIVATE ${STRICT_CHECKS})
 target_link_libraries(extdos_core PUBLIC ${CMAKE_DL_LIBS})
+# The same objects go into libextdos. A signal handler reads a thread-local, so none may be lazy.
+set_target_properties(extdos_core PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+target_compile_options(extdos_core PRIVATE -ftls-model=initial-exec)
+if(EXTDOS_SANITIZE)
+  target_compile_options(extdos_core PRIVATE -fsanitize-coverage=inline-8bit-counters,pc-table)
+endif()
 
 add_executable(extdos ${cli_sources})
 target_compile_options(extdos PRIVATE ${STRICT_CHECKS})

@@ -15,6 +15,8 @@
 extern "C" {
 #endif
 
+#pragma GCC visibility push(default)
+
 typedef struct Extdos Extdos;
 
 typedef enum {
@@ -36,6 +38,10 @@ void extdos_destroy(Extdos *machine);
  * extdos_set(machine, "drive", "D=/data:ro"). `value` is NULL for an option that takes none.
  */
 bool extdos_set(Extdos *machine, const char *option, const char *value);
+/* Makes a host folder a drive. C: is the process's current folder unless you mount another. */
+bool extdos_mount(Extdos *machine, char letter, const char *folder, bool is_read_only);
+/* Has the screen kept for extdos_screen_text. It then also shows what goes to a pipe or a file. */
+void extdos_watch_screen(Extdos *machine);
 /* The program's standard streams: by default 0, 1 and 2. They stay yours to close. */
 void extdos_set_streams(Extdos *machine, int input, int output, int error);
 void extdos_on_message(Extdos *machine, ExtdosMessageHandler *handler, void *owner);
@@ -52,10 +58,18 @@ int extdos_run(Extdos *machine);
 /* Ends the run soon, with that status. Safe in a signal handler and from another thread. */
 void extdos_stop(Extdos *machine, int status);
 
+/*
+ * The screen as lines of UTF-8, between steps or after the end. Free it with free(). NULL if the
+ * screen shows graphics, or is not watched.
+ */
+char *extdos_screen_text(Extdos *machine);
+
 /* After the end, or after a call has returned false: the status that the command would give. */
 int extdos_status(const Extdos *machine);
 /* Why the last call that returned false did so. */
 const char *extdos_error(const Extdos *machine);
+
+#pragma GCC visibility pop
 
 #ifdef __cplusplus
 }

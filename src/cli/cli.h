@@ -35,6 +35,12 @@ bool take_options_and_json(Extdos *machine, char ***arguments, bool *is_json, in
 bool is_among(const char *argument, const char *const *list);
 bool read_configuration(Extdos *machine, const char *path);
 
+/* These raise the sandbox, once the drives are mounted and before any of the program runs. */
+SandboxWalls confine_run(Extdos *machine);
+void confine_debugger(Extdos *machine);
+void confine_desk(Desk *desk, Extdos *model);
+void confine_to_open_files(const Extdos *machine);
+
 /* Runs a started machine to its end. Signals end the run in good order. */
 int run_with_signals(Extdos *machine);
 /* The same for a desk, with its settings in a machine that has not been started. */

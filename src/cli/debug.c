@@ -30,5 +30,6 @@ int command_debug(Extdos *machine, char **arguments)
     extdos_set_streams(machine, descriptor, STDOUT_FILENO, STDERR_FILENO);
     if (!extdos_start(machine, (const char *const *)arguments))
         return complain_of(machine);
+    confine_debugger(machine);
     return debug_with_signals(machine);
 }

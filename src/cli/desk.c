@@ -40,6 +40,8 @@ int command_desk(Extdos *machine, char **arguments)
 
     options.programs = (const char *const *)arguments;
     Desk *desk = desk_create(machine, options);
+    if (desk)
+        confine_desk(desk, machine);
     int status = desk ? desk_with_signals(desk, machine)
                       : complain(EXIT_FAILED, "%s", extdos_error(machine));
     desk_destroy(desk);

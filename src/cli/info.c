@@ -91,11 +91,16 @@ int command_info(Extdos *machine, char **arguments)
     Survey survey;
     if (!survey_start(machine, &survey))
         return complain_of(machine);
+    SandboxWalls walls = confine_run(machine);
     status = run_with_signals(machine);
     if (!survey.is_complete)
         return status;
     Report report = report_begin(is_json);
     report_survey(&report, &survey);
+    report_open_object(&report, "sandbox");
+    report_flag(&report, "seccomp", walls.has_seccomp);
+    report_flag(&report, "landlock", walls.has_landlock);
+    report_close(&report);
     report_end(&report);
     return finish_printing();
 }

@@ -293,6 +293,7 @@ int command_inspect(Extdos *machine, char **arguments)
     if (descriptor < 0)
         return complain(errno == ENOENT ? EXIT_NOT_FOUND : EXIT_FAILED, "%s: %s", path,
                         strerror(errno));
+    confine_to_open_files(machine);
     status = inspect_open_file(machine, path, descriptor, is_json || is_json_after);
     close(descriptor);
     return status;

@@ -16,6 +16,7 @@ int command_run(Extdos *machine, char **arguments)
         return complain(EXIT_FAILED, "name a program to run; see extdos --help");
     if (!extdos_start(machine, (const char *const *)arguments))
         return complain_of(machine);
+    confine_run(machine);
     return run_with_signals(machine);
 }
 
@@ -37,5 +38,6 @@ int command_shell(Extdos *machine, char **arguments)
                         *arguments);
     if (!extdos_start_shell(machine, command))
         return complain_of(machine);
+    confine_run(machine);
     return run_with_signals(machine);
 }

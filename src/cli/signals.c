@@ -10,6 +10,7 @@ enum {
     EXIT_BY_SIGNAL = 128,
     /* How long a stopped run may stay blocked, as on a full pipe, before it is cut short. */
     GRACE_SECONDS = 2,
+    MOST_ALARMS = 4,
 };
 
 /* A signal handler has no other way to find the machine. */
@@ -27,11 +28,21 @@ static void on_ctrl_c(int signal)
     atomic_store(&signalled_machine->has_ctrl_c, true);
 }
 
+/* Each alarm breaks one blocked write, which is usually enough for the run to end by itself. */
 static void on_overdue(int signal)
 {
     (void)signal;
-    int status = atomic_load(&signalled_machine->stop_status);
-    console_restore_terminal(signalled_machine->console);
+    static volatile sig_atomic_t alarms;
+    Extdos *machine = signalled_machine;
+    if (++alarms < MOST_ALARMS) {
+        console_abandon_output(machine->console);
+        alarm(1);
+        return;
+    }
+    int status = atomic_load(&machine->stop_status);
+    if (machine->drives)
+        drives_remove_temporary(machine->drives);
+    console_restore_terminal(machine->console);
     _exit(status ? status : EXIT_TIMED_OUT);
 }
 
@@ -68,6 +79,12 @@ static void catch_signals(Extdos *machine)
     handle(SIGXFSZ, SIG_IGN);
 }
 
+static void watch_for_time_out(const Settings *settings)
+{
+    if (settings->timeout)
+        alarm((unsigned)(settings->timeout / SECOND) + GRACE_SECONDS + 1);
+}
+
 static int finish(int status)
 {
     sigset_t all;
@@ -82,14 +99,14 @@ int run_with_signals(Extdos *machine)
     catch_signals(machine);
     if (settings->gdb_port != NO_PORT)
         return finish(debug_with_gdb(machine));
-    if (settings->timeout)
-        alarm((unsigned)(settings->timeout / SECOND) + GRACE_SECONDS + 1);
+    watch_for_time_out(settings);
     return finish(settings->profile ? run_profiled(machine) : extdos_run(machine));
 }
 
 int desk_with_signals(Desk *desk, Extdos *machine)
 {
     catch_signals(machine);
+    watch_for_time_out(&machine->settings);
     return finish(desk_run(desk));
 }
 

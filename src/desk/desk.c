@@ -110,6 +110,16 @@ void desk_destroy(Desk *desk)
     free(desk);
 }
 
+const Extdos *desk_next_machine(const Desk *desk, size_t *cursor)
+{
+    while (*cursor < MOST_PROCESSES) {
+        const Process *process = desk->processes[(*cursor)++];
+        if (process && process->machine)
+            return process->machine;
+    }
+    return NULL;
+}
+
 /* ---- Input ---- */
 
 static bool is_ready_for_script(Desk *desk)

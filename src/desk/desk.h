@@ -21,6 +21,8 @@ typedef struct {
  */
 Desk *desk_create(Extdos *model, DeskOptions options);
 void desk_destroy(Desk *desk);
+/* The machines of the windows that are open. Start `*cursor` at 0. NULL follows the last. */
+const Extdos *desk_next_machine(const Desk *desk, size_t *cursor);
 /* Runs until the last program has ended. Returns the first status that was not 0. */
 int desk_run(Desk *desk);
 

@@ -69,8 +69,9 @@ Process *process_create(Desk *desk, const char *title)
     Process *process = index < MOST_PROCESSES ? malloc(sizeof *process) : NULL;
     if (!process)
         return NULL;
-    *process = (Process){
-        .desk = desk, .number = (unsigned)index + 1, .system = {SYSTEM_MEMORY, SYSTEM_BYTES}};
+    *process = (Process){.desk = desk,
+                         .number = (unsigned)index + 1,
+                         .system = {.base = SYSTEM_MEMORY, .bytes = SYSTEM_BYTES}};
     Task *main = process->main = process->current = object_create(process, CLASS_WINDOW);
     if (!main) {
         free(process);

@@ -76,8 +76,8 @@ typedef struct {
 } DosLaunch;
 
 /*
- * Mounts C: if it is not mounted, and points the CPU at code that mounts what the program needs and
- * runs it. The run ends through services_finish or services_fail.
+ * Mounts the host paths that the launch names, and points the CPU at code that runs the program.
+ * The run ends through services_finish or services_fail.
  */
 bool dos_launch(Dos *dos, const DosLaunch *launch, Error *error);
 

@@ -146,6 +146,18 @@ typedef struct {
     size_t line_taken;
 } Keyboard;
 
+enum {
+    TAIL_LIMIT_BYTES = 60 * KIB,
+    MOST_ARGUMENTS = 8 * KIB,
+};
+
+/* The first program's arguments in DOS's terms: as one tail, and one by one. */
+typedef struct {
+    char tail[TAIL_LIMIT_BYTES];
+    char chars[TAIL_LIMIT_BYTES];
+    const char *words[MOST_ARGUMENTS + 1];
+} Arguments;
+
 struct Dos {
     Services *services;
     Memory *memory;
@@ -194,6 +206,7 @@ struct Dos {
     Device devices[MOST_DEVICES];
     Device error_console; /* CON as handle 2 has it, writing to stderr. */
     OpenFile files[FILE_COUNT];
+    Arguments arguments;
 };
 
 static inline uint32_t data_address(uint32_t offset)

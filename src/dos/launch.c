@@ -6,19 +6,10 @@
 #include <stdio.h>
 
 enum {
-    TAIL_LIMIT_BYTES = 60 * KIB,
-    MOST_ARGUMENTS = 8 * KIB,
     HOST_PATH_BYTES = 4 * KIB,
     /* Block drivers get the letters after C:, as in DOS, wherever their files are. */
     FIRST_DRIVE_AFTER_DRIVERS = 'L' - 'A',
 };
-
-/* The arguments in DOS's terms: as one tail, and one by one. */
-typedef struct {
-    char tail[TAIL_LIMIT_BYTES];
-    char chars[TAIL_LIMIT_BYTES];
-    const char *words[MOST_ARGUMENTS + 1];
-} Arguments;
 
 static bool to_codepage(Dos *dos, const char *text, char *into, size_t capacity, Error *error)
 {
@@ -298,17 +289,21 @@ static bool expose_residents(Dos *dos, const char *const *lines, Error *error)
     return true;
 }
 
-static bool prepare(Dos *dos, Arguments *arguments, Error *error)
+static bool mount_named_paths(Dos *dos, Error *error)
 {
     const DosLaunch *launch = &dos->launch;
     if (launch->drivers && *launch->drivers)
         drives_expose_from(dos->drives, FIRST_DRIVE_AFTER_DRIVERS);
     if (launch->program && !expose_program(dos, launch->program, &dos->program, error))
         return false;
-    if (!expose_residents(dos, launch->drivers, error) ||
-        !expose_residents(dos, launch->residents, error) ||
-        !translate_arguments(dos, arguments, error))
-        return false;
+    return expose_residents(dos, launch->drivers, error) &&
+           expose_residents(dos, launch->residents, error) &&
+           translate_arguments(dos, &dos->arguments, error);
+}
+
+static bool prepare(Dos *dos, Error *error)
+{
+    const DosLaunch *launch = &dos->launch;
     disks_attach(dos);
     if (!create_root_process(dos, error) || !build_environment(dos, error))
         return false;
@@ -322,8 +317,8 @@ static bool prepare(Dos *dos, Arguments *arguments, Error *error)
 static bool run(Dos *dos, int *status, Error *error)
 {
     const DosLaunch *launch = &dos->launch;
-    Arguments arguments;
-    if (!prepare(dos, &arguments, error))
+    Arguments *arguments = &dos->arguments;
+    if (!prepare(dos, error))
         return false;
     Shell shell = shell_start(dos);
     for (const char *const *resident = launch->residents; resident && *resident; resident++) {
@@ -333,13 +328,13 @@ static bool run(Dos *dos, int *status, Error *error)
     shell.status = shell.error_level = 0;
     bool ok = true;
     if (launch->program) {
-        ok = run_named(&shell, launch->program, dos->program, arguments.tail, arguments.words,
+        ok = run_named(&shell, launch->program, dos->program, arguments->tail, arguments->words,
                        error);
     } else if (!launch->shell_command) {
         shell_interact(&shell);
-    } else if ((ok = to_codepage(dos, launch->shell_command, arguments.tail, COMMAND_LINE_BYTES,
+    } else if ((ok = to_codepage(dos, launch->shell_command, arguments->tail, COMMAND_LINE_BYTES,
                                  error))) {
-        shell_run_typed(&shell, arguments.tail);
+        shell_run_typed(&shell, arguments->tail);
     }
     *status = shell.status;
     return ok;
@@ -365,15 +360,13 @@ static void boot(void *owner)
 bool dos_launch(Dos *dos, const DosLaunch *launch, Error *error)
 {
     dos->launch = *launch;
-    if (!drives_is_mounted(dos->drives, DRIVE_C) &&
-        !drives_mount(dos->drives, 'C', ".", false, error))
+    if (!mount_named_paths(dos, error))
         return false;
-    int temporary = drives_mount_temporary(dos->drives);
-    if (temporary == DRIVE_NONE ||
-        (drives_is_mounted(dos->drives, DRIVE_COUNT - 1) && drives_is_mounted(dos->drives, 0) &&
-         drives_is_mounted(dos->drives, 1)))
+    if (drives_is_mounted(dos->drives, DRIVE_COUNT - 1) && drives_is_mounted(dos->drives, 0) &&
+        drives_is_mounted(dos->drives, 1))
         return error_set(error, EXIT_FAILED, "DOS needs two drive letters itself; mount fewer");
-    snprintf(dos->temporary_folder.text, DOS_PATH_BYTES, "%c:\\" TEMPORARY_FOLDER, 'A' + temporary);
+    snprintf(dos->temporary_folder.text, DOS_PATH_BYTES, "%c:\\" TEMPORARY_FOLDER,
+             'A' + drives_temporary(dos->drives));
 
     FarPointer entry = services_add_trap(dos->services, boot, dos);
     Registers regs = {.eip = entry.offset, .eflags = FLAG_IF};

@@ -16,7 +16,8 @@ Console *console_create(ConsoleOptions options, Error *error)
         error_out_of_memory(error);
         return NULL;
     }
-    *console = (Console){.codepage = options.codepage, .convert_text = options.convert_text};
+    *console = (Console){
+        .codepage = options.codepage, .quota = options.quota, .convert_text = options.convert_text};
     console->output_bytes = console->storage;
     console->input_bytes = console->storage + CONSOLE_OUTPUT_BYTES;
     for (Stream stream = 0; stream < STREAM_COUNT; stream++)
@@ -87,9 +88,12 @@ int64_t console_seek(Console *console, Stream stream, int64_t offset, int whence
 
 /* ---- Output ---- */
 
-int write_all(int descriptor, const uint8_t *bytes, size_t length)
+int write_all(const Console *console, Stream stream, const uint8_t *bytes, size_t length)
 {
+    int descriptor = console->streams[stream].descriptor;
     while (length > 0) {
+        if (console->is_abandoned && console->streams[stream].kind != FILE_TERMINAL)
+            return EINTR;
         ssize_t written = write(descriptor, bytes, length);
         if (written >= 0) {
             bytes += written;
@@ -107,7 +111,7 @@ static int send_to(Console *console, Stream stream, const uint8_t *bytes, size_t
 {
     StreamState *state = &console->streams[stream];
     if (!state->write_error)
-        state->write_error = write_all(state->descriptor, bytes, length);
+        state->write_error = write_all(console, stream, bytes, length);
     return state->write_error;
 }
 
@@ -178,6 +182,7 @@ int console_write(Console *console, Stream stream, const void *bytes, size_t len
     const uint8_t *text = bytes;
     if (console->streams[stream].is_dropped || console_is_covered(console, stream))
         return 0;
+    length = quota_take(console->quota, length);
     if (console_kind(console, stream) == FILE_TERMINAL) {
         for (size_t i = 0; i < length; i++)
             append_for_terminal(console, stream, text[i]);
@@ -195,10 +200,9 @@ int console_write_error(const Console *console, Stream stream)
     return console->streams[stream].write_error;
 }
 
-void console_say(Console *console, const char *text, size_t length)
+void console_abandon_output(Console *console)
 {
-    console_flush(console);
-    write_all(console->streams[STREAM_ERROR].descriptor, (const uint8_t *)text, length);
+    console->is_abandoned = true;
 }
 
 void console_destroy(Console *console)

@@ -7,6 +7,7 @@
 
 #include "host/clock.h"
 #include "host/codepage.h"
+#include "host/quota.h"
 
 typedef struct Console Console;
 
@@ -21,6 +22,7 @@ typedef struct {
     int descriptors[STREAM_COUNT]; /* They stay the caller's. */
     bool convert_text;             /* Line ends and UTF-8 on pipes and files too. */
     Codepage *codepage;            /* It must outlive the console. */
+    Quota *quota;                  /* Likewise, or NULL. */
 } ConsoleOptions;
 
 Console *console_create(ConsoleOptions options, Error *error);
@@ -51,8 +53,8 @@ int console_flush(Console *console);
 /* Flushes output that has waited long enough. Returns how soon to call again, or NEVER. */
 Nanoseconds console_flush_if_due(Console *console);
 int console_write_error(const Console *console, Stream stream);
-/* Our own words, already in UTF-8: to stderr at once, after all earlier output. */
-void console_say(Console *console, const char *text, size_t length);
+/* From a signal handler: the write that it interrupted, and any later one, fails with EINTR. */
+void console_abandon_output(Console *console);
 
 enum { PLAIN_ATTRIBUTE = 0x07 };
 

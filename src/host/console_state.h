@@ -42,7 +42,9 @@ typedef struct {
 struct Console {
     StreamState streams[STREAM_COUNT];
     Codepage *codepage;
+    Quota *quota;
     bool convert_text;
+    volatile sig_atomic_t is_abandoned;
 
     bool is_raw;
     volatile sig_atomic_t changed_terminal;
@@ -67,7 +69,7 @@ struct Console {
 FileKind console_kind(Console *console, Stream stream);
 void console_append(Console *console, Stream stream, const uint8_t *bytes, size_t length);
 /* Returns 0 or an errno. */
-int write_all(int descriptor, const uint8_t *bytes, size_t length);
+int write_all(const Console *console, Stream stream, const uint8_t *bytes, size_t length);
 /*
  * Returns the bytes that the key took, or 0 if more may belong to it and `is_complete` is false.
  * A sequence that it does not know gives KEY_NONE.

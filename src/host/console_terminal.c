@@ -57,8 +57,7 @@ void console_resume_terminal(Console *console)
 static void leave_screen(Console *console)
 {
     if (console->has_screen)
-        write_all(console->streams[STREAM_OUTPUT].descriptor, (const uint8_t *)LEAVE_SCREEN,
-                  strlen(LEAVE_SCREEN));
+        write_all(console, STREAM_OUTPUT, (const uint8_t *)LEAVE_SCREEN, strlen(LEAVE_SCREEN));
     console->has_screen = false;
 }
 

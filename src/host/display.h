@@ -64,6 +64,8 @@ void surface_free(Surface *surface);
 bool surface_draw_text(Surface *pixels, const Surface *text, Codepage *codepage, Nanoseconds time);
 /* Writes a PNG file, or UTF-8 text, as the name ends in .png or .txt. */
 bool surface_save(const Surface *surface, Codepage *codepage, const char *path, Error *error);
+/* A text surface as lines of UTF-8, for the caller to free. NULL if memory runs out. */
+char *surface_as_utf8(const Surface *text, Codepage *codepage);
 bool screenshot_name_is_valid(const char *path, Error *error);
 
 /* The CGA's sixteen. */
@@ -118,6 +120,9 @@ typedef struct {
     Console *console;
     Codepage *codepage;
 } DisplayOptions;
+
+/* Whether the environment names a place for windows. */
+bool host_has_desktop(void);
 
 /* Fails for a bad script, or if the terminal or window that was asked for cannot be had. */
 Display *display_create(DisplayOptions options, Error *error);

@@ -7,6 +7,8 @@
 
 #include "host/clock.h"
 #include "host/codepage.h"
+#include "host/quota.h"
+#include "host/sandbox.h"
 
 typedef struct Drives Drives;
 
@@ -21,6 +23,7 @@ typedef struct {
     bool follow_links;  /* Also symbolic links that leave the drives. */
     bool record_files;  /* Keep the lists that drives_file gives. */
     Codepage *codepage; /* For names. It must outlive the drives. */
+    Quota *quota;       /* Likewise, or NULL. */
     void (*notice)(void *owner, const char *line);
     void *owner;
 } DrivesOptions;
@@ -55,11 +58,21 @@ void drives_forget_search(Drives *drives, const char *path);
 bool drives_is_mounted(const Drives *drives, int drive);
 bool drives_is_read_only(const Drives *drives, int drive);
 /*
- * Mounts a private folder, made on first use, on a free letter. Returns it, or DRIVE_NONE. The
- * drive holds the one folder TEMPORARY_FOLDER, since programs mishandle a TEMP that is a root.
+ * Mounts the current folder as C: if that is free, and a private folder, made on first use, on a
+ * free letter. That holds only TEMPORARY_FOLDER, since programs mishandle a TEMP that is a root.
  */
 #define TEMPORARY_FOLDER "TMP"
-int drives_mount_temporary(Drives *drives);
+bool drives_mount_usual(Drives *drives, Error *error);
+int drives_temporary(const Drives *drives);
+/* NULL until it is made. */
+const char *drives_temporary_path(const Drives *drives);
+/* For a process that must end at once. It is async-signal-safe. */
+void drives_remove_temporary(const Drives *drives);
+
+/* Lets the sandbox reach the drives that are mounted. */
+void drives_allow(Drives *drives, Sandbox *sandbox);
+/* Whether a new file with this host path would lie on a writable drive. */
+bool drives_could_create(const Drives *drives, const char *host_path);
 
 typedef enum {
     HOST_PATH_NOTHING,  /* Neither it nor its folder exists. */

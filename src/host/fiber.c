@@ -72,6 +72,40 @@ __asm__(".text\n"
 #error "extdos runs on x86-64 and aarch64 hosts"
 #endif
 
+#ifdef EXTDOS_SANITIZED
+#include <sanitizer/asan_interface.h>
+
+/* AddressSanitizer must know which stack is in use, and forget the frames that a fiber left. */
+static void note_leaving(const void *next_stack, size_t bytes)
+{
+    void *unused;
+    __sanitizer_start_switch_fiber(&unused, next_stack, bytes);
+}
+
+static void note_arriving(const void **last_stack, size_t *bytes)
+{
+    __sanitizer_finish_switch_fiber(NULL, last_stack, bytes);
+}
+
+static void forget_frames(const Fiber *fiber)
+{
+    uint8_t *lowest = fiber->suspended_at;
+    if (lowest)
+        __asan_unpoison_memory_region(lowest, fiber->stack + STACK_BYTES - lowest);
+}
+#else
+#define note_leaving(next_stack, bytes) ((void)0)
+#define note_arriving(last_stack, bytes) ((void)0)
+#define forget_frames(fiber) ((void)0)
+#endif
+
+static void run_body(void *argument)
+{
+    Fiber *fiber = argument;
+    note_arriving(&fiber->resumers_stack, &fiber->resumers_stack_bytes);
+    fiber->body(fiber->argument);
+}
+
 bool fiber_prepare(Fiber *fiber, void (*body)(void *argument), void *argument)
 {
     if (!fiber->stack) {
@@ -80,24 +114,32 @@ bool fiber_prepare(Fiber *fiber, void (*body)(void *argument), void *argument)
             return false;
         pages_protect(fiber->stack, GUARD_BYTES, PAGES_NO_ACCESS);
     }
+    forget_frames(fiber);
+    fiber->body = body;
+    fiber->argument = argument;
     SavedFrame *frame = (SavedFrame *)(fiber->stack + STACK_BYTES) - 1;
-    *frame = (SavedFrame){.body = body, .argument = argument, .resume_at = extdos_fiber_start};
+    *frame = (SavedFrame){.body = run_body, .argument = fiber, .resume_at = extdos_fiber_start};
     fiber->suspended_at = frame;
     return true;
 }
 
 void fiber_resume(Fiber *fiber)
 {
+    note_leaving(fiber->stack, STACK_BYTES);
     extdos_fiber_switch(&fiber->resumed_from, fiber->suspended_at);
+    note_arriving(NULL, NULL);
 }
 
 void fiber_yield(Fiber *fiber)
 {
+    note_leaving(fiber->resumers_stack, fiber->resumers_stack_bytes);
     extdos_fiber_switch(&fiber->suspended_at, fiber->resumed_from);
+    note_arriving(&fiber->resumers_stack, &fiber->resumers_stack_bytes);
 }
 
 void fiber_destroy(Fiber *fiber)
 {
+    forget_frames(fiber);
     pages_release(fiber->stack, STACK_BYTES);
     *fiber = (Fiber){0};
 }

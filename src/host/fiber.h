@@ -8,6 +8,10 @@ typedef struct {
     uint8_t *stack;
     void *suspended_at; /* Stack pointers. */
     void *resumed_from;
+    void (*body)(void *argument);
+    void *argument;
+    const void *resumers_stack; /* For AddressSanitizer. */
+    size_t resumers_stack_bytes;
 } Fiber;
 
 /* Makes the next resume start `body`, which must never return. A zeroed Fiber gets a stack. */

@@ -33,6 +33,11 @@ static bool add_clock(Extdos *machine)
     return true;
 }
 
+static Quota *quota_of(Extdos *machine)
+{
+    return machine->settings.max_output == NO_LIMIT ? NULL : &machine->quota;
+}
+
 static bool add_console(Extdos *machine)
 {
     machine->codepage.number = machine->settings.codepage;
@@ -41,7 +46,8 @@ static bool add_console(Extdos *machine)
                          "this host knows no single-byte code page %u; try 437, 850, 852 or 866",
                          machine->codepage.number);
     ConsoleOptions options = {.convert_text = machine->settings.converts_text,
-                              .codepage = &machine->codepage};
+                              .codepage = &machine->codepage,
+                              .quota = quota_of(machine)};
     memcpy(options.descriptors, machine->descriptors, sizeof options.descriptors);
     machine->console = console_create(options, &machine->error);
     return machine->console != NULL;
@@ -61,13 +67,14 @@ static bool mount_drive(Extdos *machine, const char *mount)
     return drives_mount(machine->drives, mount[0], folder, read_only, &machine->error);
 }
 
-static bool add_drives(Extdos *machine)
+bool machine_add_drives(Extdos *machine)
 {
     const Settings *settings = &machine->settings;
     DrivesOptions options = {
         .follow_links = settings->follows_links,
         .record_files = settings->depfile != NULL,
         .codepage = &machine->codepage,
+        .quota = quota_of(machine),
         .notice = pass_notice,
         .owner = machine,
     };
@@ -78,7 +85,7 @@ static bool add_drives(Extdos *machine)
     for (size_t i = 0; is_fine && i < settings->crlf_globs.count; i++)
         is_fine =
             drives_add_crlf_glob(machine->drives, settings->crlf_globs.items[i], &machine->error);
-    return is_fine;
+    return is_fine && drives_mount_usual(machine->drives, &machine->error);
 }
 
 static bool add_processor(Extdos *machine)
@@ -178,10 +185,11 @@ bool machine_add_clock_and_console(Extdos *machine)
 bool machine_assemble(Extdos *machine)
 {
     static bool (*const steps[])(Extdos *) = {
-        add_clock,          add_console,  add_drives,          add_processor,       add_jit,
+        add_clock,          add_console,  machine_add_drives,  add_processor,       add_jit,
         add_services,       add_pc,       machine_add_display, machine_add_printer, add_dos,
         add_memory_manager, add_extender,
     };
+    machine->quota = (Quota){.left = machine->settings.max_output};
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
         if (!steps[i](machine))
             return false;

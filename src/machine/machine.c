@@ -49,6 +49,23 @@ bool extdos_set(Extdos *machine, const char *option, const char *value)
     return note_failure(machine);
 }
 
+bool extdos_mount(Extdos *machine, char letter, const char *folder, bool is_read_only)
+{
+    char *mount;
+    /* The dot keeps a folder whose own name ends in ":ro" whole. */
+    bool needs_dot = !is_read_only && strstr(folder, ":ro");
+    if (asprintf(&mount, "%c=%s%s", letter, folder,
+                 is_read_only ? ":ro"
+                 : needs_dot  ? "/."
+                              : "") < 0) {
+        error_out_of_memory(&machine->error);
+        return note_failure(machine);
+    }
+    bool is_set = extdos_set(machine, "drive", mount);
+    free(mount);
+    return is_set;
+}
+
 void extdos_set_streams(Extdos *machine, int input, int output, int error)
 {
     machine->descriptors[STREAM_INPUT] = input;

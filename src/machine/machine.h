@@ -25,11 +25,13 @@ struct Extdos {
     ExtdosMessageHandler *on_message;
     void *message_owner;
     Error error;
+    bool is_watched;
     bool is_windowed; /* A desk has its screen, its events and its upper memory. */
 
     /* The parts, from the bottom up. They exist from the start of the run. */
     Clock clock;
     Codepage codepage;
+    Quota quota;
     Console *console;
     Drives *drives;
     Memory *memory;
@@ -68,6 +70,7 @@ size_t machine_call_tables(const CallTable **tables, size_t capacity);
 /* After the CPU has used up a budget with that much work: how long it should rest. */
 Nanoseconds machine_pace(Extdos *machine, uint64_t work);
 
+bool machine_add_drives(Extdos *machine);
 bool machine_add_display(Extdos *machine);
 bool machine_add_printer(Extdos *machine);
 bool machine_flush_printer(Extdos *machine);

@@ -41,7 +41,7 @@ bool machine_add_display(Extdos *machine)
     machine->display = display_create(options, &machine->error);
     MonitorOptions monitor = {
         .kind = options.kind,
-        .is_watched = settings->screenshot || options.kind == DISPLAY_WINDOW,
+        .is_watched = machine->is_watched || settings->screenshot || options.kind == DISPLAY_WINDOW,
         .keys_never_end = settings->screenshot && settings->timeout,
     };
     return machine->display &&
@@ -51,6 +51,8 @@ bool machine_add_display(Extdos *machine)
 static bool print_byte(void *owner, uint8_t byte)
 {
     Extdos *machine = owner;
+    if (machine->settings.max_output != NO_LIMIT && !quota_take(&machine->quota, 1))
+        return false;
     return fputc(byte, machine->printer) != EOF;
 }
 
@@ -93,6 +95,21 @@ static bool save_screenshot(Extdos *machine)
     if (!is_saved)
         machine_say(machine, "%s", error.message);
     return is_saved;
+}
+
+void extdos_watch_screen(Extdos *machine)
+{
+    machine->is_watched = true;
+}
+
+char *extdos_screen_text(Extdos *machine)
+{
+    Surface surface = {0};
+    bool has_text = machine->is_watched && machine->display && pc_draw(machine->pc, &surface) &&
+                    surface.is_text;
+    char *text = has_text ? surface_as_utf8(&surface, &machine->codepage) : NULL;
+    surface_free(&surface);
+    return text;
 }
 
 bool machine_finish_peripherals(Extdos *machine)

@@ -2,6 +2,7 @@
 #include "machine/machine.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <signal.h>
 
 enum {
@@ -114,6 +115,8 @@ static void check_limits(Extdos *machine, Nanoseconds now)
         services_finish(machine->services, stop_status);
     else if (console_write_error(machine->console, STREAM_OUTPUT) == EPIPE)
         services_finish(machine->services, EXIT_BY_SIGNAL + SIGPIPE);
+    else if (machine->quota.is_exceeded)
+        services_finish(machine->services, EXIT_FAILED);
     else if (now >= time_limit(machine) || is_time_for_screenshot(machine))
         services_fail(machine->services, EXIT_TIMED_OUT,
                       "the program was still running after %g s, the limit set by --timeout",
@@ -127,8 +130,14 @@ static bool flush_output(Extdos *machine)
     console_flush(machine->console);
     int failure = console_write_error(machine->console, STREAM_OUTPUT);
     if (failure && failure != EPIPE && is_whole)
-        machine_say(machine, "cannot write to standard output: %s", strerror(failure));
-    return is_whole && !failure;
+        machine_say(machine, "cannot write to standard output: %s",
+                    failure == EINTR ? "nothing was reading it" : strerror(failure));
+    if (machine->quota.is_exceeded)
+        machine_say(machine,
+                    "the program tried to write more than %" PRIu64
+                    " bytes, the limit set by --max-output",
+                    machine->settings.max_output);
+    return is_whole && !failure && !machine->quota.is_exceeded;
 }
 
 static void end_run(Extdos *machine, Outcome outcome)
@@ -149,7 +158,7 @@ static void end_run(Extdos *machine, Outcome outcome)
         is_whole = false;
     if (machine->settings.reports_statistics)
         machine_report_statistics(machine);
-    if (!is_whole && machine->status == 0)
+    if (machine->quota.is_exceeded || (!is_whole && machine->status == 0))
         machine->status = EXIT_FAILED;
 }
 

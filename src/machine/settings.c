@@ -33,6 +33,9 @@ static const Option options[] = {
     {"clock", "ISO-TIME", "start the clock there, and make the run repeat exactly", parse_clock,
      FIELD(clock_start)},
     {"timeout", "SECONDS", "stop the program after that long", parse_seconds, FIELD(timeout)},
+    {"max-output", "SIZE", "stop the program once it has written that much", parse_size,
+     FIELD(max_output)},
+    {"no-sandbox", NULL, "do without seccomp and Landlock", parse_flag, FIELD(has_no_sandbox)},
     {"memory", "SIZE", "extended memory, up to 2G (default 256M)", parse_memory_size,
      FIELD(extended_memory)},
     {"host", "dpmi|vcpi|xms|raw", "the highest interface to extended memory (default dpmi)",
@@ -92,6 +95,7 @@ Settings settings_default(void)
         .engine = ENGINE_JIT,
         .codepage = CODEPAGE_DEFAULT,
         .gdb_port = NO_PORT,
+        .max_output = NO_LIMIT,
     };
 }
 

@@ -28,6 +28,7 @@ typedef enum {
 } HostLevel;
 
 enum { NO_PORT = 0x10000 };
+#define NO_LIMIT UINT64_MAX
 
 typedef struct {
     StringList drives; /* "L=FOLDER[:ro]" */
@@ -58,10 +59,12 @@ typedef struct {
     bool has_fixed_clock;
     time_t clock_start;
     Nanoseconds timeout; /* 0 for none. */
+    uint64_t max_output; /* Or NO_LIMIT. */
 
     bool converts_text;
     bool has_raw_arguments;
     bool follows_links;
+    bool has_no_sandbox;
     bool reports_statistics;
 } Settings;
 

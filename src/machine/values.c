@@ -89,6 +89,12 @@ static bool scan_size(const char *text, uint64_t *bytes)
     return !end[1] || find_word("B|iB", end + 1) >= 0;
 }
 
+bool parse_size(const Option *option, const char *value, Settings *settings, Error *error)
+{
+    return scan_size(value, field_of(option, settings)) ||
+           refuse(option, value, "a size, such as 65536, 64K or 10M", error);
+}
+
 bool parse_memory_size(const Option *option, const char *value, Settings *settings, Error *error)
 {
     uint64_t bytes;

@@ -11,6 +11,7 @@ ParseValue parse_string;      /* char * */
 ParseValue parse_list_item;   /* StringList */
 ParseValue parse_choice;      /* int */
 ParseValue parse_number;      /* unsigned, up to 65535 */
+ParseValue parse_size;        /* uint64_t */
 ParseValue parse_memory_size; /* uint32_t */
 ParseValue parse_seconds;     /* Nanoseconds */
 ParseValue parse_dos_version; /* uint16_t, with the major number low */

@@ -19,7 +19,7 @@ static void connect_console(Rig *rig, int output, bool convert_text)
 {
     Error error;
     rig->codepage = (Codepage){.number = CODEPAGE_DEFAULT};
-    ConsoleOptions options = {{rig->input, output, output}, convert_text, &rig->codepage};
+    ConsoleOptions options = {{rig->input, output, output}, convert_text, &rig->codepage, NULL};
     rig->console = console_create(options, &error);
 }
 

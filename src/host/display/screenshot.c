@@ -37,6 +37,18 @@ static void write_text(const Surface *text, Codepage *codepage, FILE *file)
     }
 }
 
+char *surface_as_utf8(const Surface *text, Codepage *codepage)
+{
+    char *lines = NULL;
+    size_t length;
+    FILE *stream = open_memstream(&lines, &length);
+    if (stream) {
+        write_text(text, codepage, stream);
+        fclose(stream);
+    }
+    return lines;
+}
+
 static bool write_png(const Surface *picture, FILE *file, Error *error)
 {
     void *library = dlopen(PNG_LIBRARY, RTLD_LAZY);

@@ -29,6 +29,11 @@ static bool is_set(const char *variable)
     return value && *value;
 }
 
+bool host_has_desktop(void)
+{
+    return is_set("DISPLAY") || is_set("WAYLAND_DISPLAY") || is_set("SDL_VIDEODRIVER");
+}
+
 static bool create_frame(HostWindow *window, const char *title, Error *error)
 {
     const Sdl *sdl = &window->sdl;
@@ -49,7 +54,7 @@ static bool create_frame(HostWindow *window, const char *title, Error *error)
 
 static bool start_sdl(Sdl *sdl, Error *error)
 {
-    if (!is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") && !is_set("SDL_VIDEODRIVER"))
+    if (!host_has_desktop())
         return error_set(error, EXIT_FAILED,
                          "there is no display for a window (DISPLAY is not set); " ALTERNATIVES);
     if (!load_sdl(sdl, error))

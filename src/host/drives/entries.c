@@ -175,6 +175,8 @@ FileError drives_make_folder(Drives *drives, const char *path)
         error = FILE_EXISTS;
     else if (place.is_read_only)
         error = refuse_change(drives, path);
+    else if (!may_make_name(drives))
+        error = FILE_DISK_FULL;
     else
         error = outcome_of(mkdirat(place.folder, place.name, ACCESSPERMS));
     indexes_note_new_name(drives, place.name);

@@ -47,6 +47,16 @@ static int nearest_drive(const Drives *drives, const char *folder, const char **
     return nearest;
 }
 
+bool drives_could_create(const Drives *drives, const char *host_path)
+{
+    char given[PATH_MAX];
+    char folder[PATH_MAX];
+    const char *rest = "";
+    split(host_path, given);
+    int drive = realpath(given, folder) ? nearest_drive(drives, folder, &rest) : DRIVE_NONE;
+    return drive != DRIVE_NONE && !drives->drives[drive].is_read_only;
+}
+
 static bool add_name(Drives *drives, Place *place, char *dos_path, size_t capacity)
 {
     FileEntry entry;

@@ -1,8 +1,7 @@
-/* Mounting folders, and the private temporary one. */
+/* Mounting folders. */
 #include "host/drives/state.h"
 
 #include <ctype.h>
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -11,7 +10,6 @@
 #include <unistd.h>
 
 enum {
-    TEMPORARY_DRIVE = 'T' - 'A',
     MOST_NOTICES = 32,
 };
 
@@ -26,34 +24,17 @@ Drives *drives_create(DrivesOptions options, Error *error)
     return drives;
 }
 
-static void remove_tree(int parent, const char *name)
-{
-    if (unlinkat(parent, name, 0) == 0)
-        return;
-    int folder = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
-    DIR *listing = folder < 0 ? NULL : fdopendir(folder);
-    if (!listing)
-        return;
-    for (const struct dirent *entry; (entry = readdir(listing));) {
-        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
-            remove_tree(folder, entry->d_name);
-    }
-    closedir(listing);
-    unlinkat(parent, name, AT_REMOVEDIR);
-}
-
 void drives_destroy(Drives *drives)
 {
     if (!drives)
         return;
     while (drives->open_files)
         file_close(drives->open_files);
+    drives_remove_temporary(drives);
     for (Drive *drive = drives->drives; drive < drives->drives + DRIVE_COUNT; drive++) {
         if (!drive->host_path)
             continue;
         close(drive->root);
-        if (drive->is_temporary)
-            remove_tree(AT_FDCWD, drive->host_path);
         free(drive->host_path);
     }
     indexes_destroy(drives);
@@ -66,7 +47,7 @@ void drives_destroy(Drives *drives)
     free(drives);
 }
 
-static bool open_root(Drive *drive, const char *folder)
+bool drive_open_root(Drive *drive, const char *folder)
 {
     drive->root = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
     if (drive->root < 0)
@@ -88,11 +69,14 @@ bool drives_mount(Drives *drives, char letter, const char *folder, bool read_onl
     if (drive->is_mounted)
         return error_set(error, EXIT_FAILED, "drive %c: is mounted twice; pick another letter",
                          'A' + number);
-    if (!open_root(drive, folder))
+    if (!drive_open_root(drive, folder))
         return error_set(error, EXIT_FAILED, "cannot mount %s as drive %c: %s", folder,
                          'A' + number, strerror(errno));
     drive->is_mounted = true;
     drive->is_read_only = read_only;
+    struct stat root;
+    if (read_only && fstat(drive->root, &root) == 0)
+        drives->read_only_roots[drives->read_only_count++] = (FolderId){root.st_dev, root.st_ino};
     return true;
 }
 
@@ -119,42 +103,29 @@ int free_drive(const Drives *drives, int first)
     return DRIVE_NONE;
 }
 
-int drives_mount_temporary(Drives *drives)
-{
-    int drive = free_drive(drives, TEMPORARY_DRIVE);
-    if (drive != DRIVE_NONE)
-        drives->drives[drive] =
-            (Drive){.is_mounted = true, .is_temporary = true, .root = NO_DESCRIPTOR};
-    return drive;
-}
-
-static void make_temporary_root(Drives *drives, Drive *drive)
-{
-    const char *parents[] = {getenv("TMPDIR"), "/tmp", "/var/tmp"};
-    for (size_t i = 0; i < COUNT_OF(parents); i++) {
-        char path[PATH_MAX];
-        if (!parents[i] || !*parents[i])
-            continue;
-        snprintf(path, sizeof path, "%s/extdos-XXXXXX", parents[i]);
-        if (!mkdtemp(path))
-            continue;
-        if (open_root(drive, path)) {
-            mkdirat(drive->root, TEMPORARY_FOLDER, S_IRWXU);
-            return;
-        }
-        rmdir(path);
-    }
-    drives_notice(drives, "cannot make a folder for TEMP: %s; set TMPDIR to a writable folder",
-                  strerror(errno));
-}
-
 int drive_root(Drives *drives, int drive)
 {
     if (!drives_is_mounted(drives, drive))
         return NO_DESCRIPTOR;
-    if (drives->drives[drive].root == NO_DESCRIPTOR)
-        make_temporary_root(drives, &drives->drives[drive]);
+    if (drives->drives[drive].is_temporary && !drives->has_temporary_folder)
+        prepare_temporary_folder(drives);
     return drives->drives[drive].root;
+}
+
+void drives_allow(Drives *drives, Sandbox *sandbox)
+{
+    if (sandbox->ruleset < 0)
+        return;
+    if (drives->options.follow_links)
+        sandbox_allow_path(sandbox, "/", SANDBOX_CHANGE);
+    /* A rule needs the folder to exist, and its removal is a change to its parent. */
+    if (drives->temporary && !drives->temporary->host_path)
+        sandbox_allow_path(sandbox, make_temporary_root(drives), SANDBOX_REMOVE_EMPTY_FOLDERS);
+    for (const Drive *drive = drives->drives; drive < drives->drives + DRIVE_COUNT; drive++) {
+        if (drive->host_path)
+            sandbox_allow(sandbox, drive->root,
+                          drive->is_read_only ? SANDBOX_READ : SANDBOX_CHANGE);
+    }
 }
 
 DiskSpace drives_space(Drives *drives, int drive)

@@ -28,7 +28,7 @@ static FileError check_request(Drives *drives, const char *path, const Place *pl
     if (place->is_read_only &&
         (!place->exists || request.truncates || request.access == FILE_WRITES))
         return refuse_change(drives, path);
-    return FILE_OK;
+    return place->exists || may_make_name(drives) ? FILE_OK : FILE_DISK_FULL;
 }
 
 /* A writer reads too, since the host's locks and our window need it. */

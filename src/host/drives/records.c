@@ -6,11 +6,22 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-enum { NOTES_AT_A_TIME = 64 };
+enum {
+    NOTES_AT_A_TIME = 64,
+    /* Empty files fill a disk too. */
+    FREE_NAMES = 256,
+    BYTES_FOR_A_NAME = 4 * KIB,
+};
 
 typedef struct {
     char digits[2 * sizeof(uint64_t) + 1];
 } NoteKey;
+
+bool may_make_name(Drives *drives)
+{
+    return drives->names_made++ < FREE_NAMES ||
+           quota_take(drives->options.quota, BYTES_FOR_A_NAME) == BYTES_FOR_A_NAME;
+}
 
 void record_use(Drives *drives, const char *host_path, bool is_temporary, FileUse use)
 {

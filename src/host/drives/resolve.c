@@ -170,6 +170,16 @@ FileError place_enter(Place *place)
     return FILE_OK;
 }
 
+static bool is_read_only_root(const Drives *drives, const Place *place)
+{
+    for (size_t i = 0; place->exists && i < drives->read_only_count; i++) {
+        const FolderId *root = &drives->read_only_roots[i];
+        if (root->device == place->status.st_dev && root->inode == place->status.st_ino)
+            return true;
+    }
+    return false;
+}
+
 static FileError walk(Drives *drives, const char *rest, Place *place)
 {
     for (;;) {
@@ -181,6 +191,7 @@ static FileError walk(Drives *drives, const char *rest, Place *place)
         name[length] = '\0';
         if (!look_up(drives, place, name))
             return FILE_FOLDER_MISSING;
+        place->is_read_only |= is_read_only_root(drives, place);
         string_append(place->host_path, sizeof place->host_path, "/");
         string_append(place->host_path, sizeof place->host_path, place->name);
         if (!rest[length])

@@ -23,6 +23,11 @@ typedef struct {
     char *host_path; /* As the user gave it. */
 } Drive;
 
+typedef struct {
+    dev_t device;
+    ino_t inode;
+} FolderId;
+
 /* What DOS knows of a file and the host cannot keep. */
 typedef struct {
     bool has_attributes;
@@ -36,6 +41,11 @@ typedef struct FolderIndex FolderIndex;
 struct Drives {
     DrivesOptions options;
     Drive drives[DRIVE_COUNT];
+    Drive *temporary;
+    bool has_temporary_folder;
+    FolderId read_only_roots[DRIVE_COUNT];
+    size_t read_only_count;
+    uint64_t names_made;
     HostFile *open_files;
     bool lost_output;
     int first_exposed;
@@ -102,12 +112,20 @@ struct HostFile {
 };
 
 /* mounts.c */
+bool drive_open_root(Drive *drive, const char *folder);
 int drive_root(Drives *drives, int drive);
 int free_drive(const Drives *drives, int first);
 void drives_notice(Drives *drives, const char *format, ...) PRINTF_LIKE(2, 3);
 FileError error_from_errno(int number);
 
+/* temporary.c */
+/* Returns the host folder in which it was made, or NULL. */
+const char *make_temporary_root(Drives *drives);
+void prepare_temporary_folder(Drives *drives);
+
 /* records.c */
+/* Whether the quota has room for one more file or folder. */
+bool may_make_name(Drives *drives);
 void record_use(Drives *drives, const char *host_path, bool is_temporary, FileUse use);
 void record_miss(Drives *drives, const char *path);
 FileError refuse_change(Drives *drives, const char *path);

@@ -190,6 +190,16 @@ static FileError write_through_window(HostFile *file, uint32_t offset, const voi
     return error;
 }
 
+/* A hole counts, since whoever reads the file gets its zeros. */
+static bool may_grow_to(HostFile *file, uint32_t size)
+{
+    Quota *quota = file->drives->options.quota;
+    if (!quota)
+        return true;
+    uint32_t growth = size - MIN(size, file_size(file));
+    return quota_take(quota, growth) == growth;
+}
+
 FileError file_write(HostFile *file, uint32_t offset, const void *from, uint32_t length,
                      uint32_t *done)
 {
@@ -201,10 +211,16 @@ FileError file_write(HostFile *file, uint32_t offset, const void *from, uint32_t
         return FILE_DENIED;
     if (is_locked_by_others(file, offset, length))
         return FILE_LOCKED;
-    if (uses_window(file, length))
-        return write_through_window(file, offset, from, length, done);
-    drop_window(file);
-    return write_host(file, offset, from, length, done);
+    if (!may_grow_to(file, offset))
+        return FILE_DISK_FULL;
+    uint32_t granted = (uint32_t)quota_take(file->drives->options.quota, length);
+    if (uses_window(file, granted)) {
+        error = write_through_window(file, offset, from, granted, done);
+    } else {
+        drop_window(file);
+        error = write_host(file, offset, from, granted, done);
+    }
+    return !error && granted < length ? FILE_DISK_FULL : error;
 }
 
 FileError file_set_size(HostFile *file, uint32_t size)
@@ -212,6 +228,8 @@ FileError file_set_size(HostFile *file, uint32_t size)
     FileError error = begin_change(file);
     if (error)
         return error;
+    if (!may_grow_to(file, size))
+        return FILE_DISK_FULL;
     drop_window(file);
     file->allocated_end = 0;
     return ftruncate(file->descriptor, size) == 0 ? FILE_OK : report_lost_output(file, errno);
