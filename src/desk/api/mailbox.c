@@ -36,7 +36,8 @@ static void deliver(Request *request, uint32_t status, bool is_by_reference)
     message->sender = request->task->window.object.handle;
     message->length = span.length;
     message->address = is_by_reference ? span.address : 0;
-    message->reference = is_by_reference && is_local ? pointer : 0;
+    bool is_flat = request->regs->addressing == ADDRESSING_32;
+    message->reference = is_by_reference && is_local && !is_flat ? pointer : 0;
     if (!is_by_reference)
         memory_read(request->memory, span.address, message->bytes, span.length);
 }
