@@ -1,5 +1,6 @@
 /* Chooses the subcommand. */
 #include "cli/cli.h"
+#include "win16/win16.h"
 
 #include <stdio.h>
 
@@ -37,6 +38,7 @@ int main(int count, char **arguments)
     if (!machine)
         return complain(EXIT_FAILED, "the host is out of memory");
     extdos_on_message(machine, print_message, NULL);
+    win16_offer(machine);
     int status = dispatch(machine, arguments + (count > 0));
     extdos_destroy(machine);
     return status;

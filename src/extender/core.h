@@ -132,6 +132,7 @@ typedef struct {
 struct Client {
     Extender *extender;
     const ClientKind *kind;
+    void *owner; /* For that kind's functions. */
     Tables *tables;
     uint8_t number; /* Its slot + 1. */
     bool is_alive;

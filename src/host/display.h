@@ -137,6 +137,9 @@ void display_hide(Display *display);
 /* Adds the rows of a text surface from `first_row` to the terminal's stream, up to its cursor. */
 void display_print(Display *display, const Surface *surface, unsigned first_row);
 bool display_has_window(const Display *display);
+/* The host's clipboard, in UTF-8, while there is a window. The text is to be freed, or NULL. */
+char *display_clipboard(Display *display);
+void display_set_clipboard(Display *display, const char *text);
 /* What the user should be told once the terminal is given back, or NULL. Asking clears it. */
 const char *display_take_complaint(Display *display);
 

@@ -194,13 +194,15 @@ bool machine_assemble(Extdos *machine)
         if (!steps[i](machine))
             return false;
     }
-    return true;
+    return !machine->layer.attach || machine->layer.attach(machine);
 }
 
 void machine_take_apart(Extdos *machine)
 {
     if (machine->dos)
         dos_destroy(machine->dos);
+    if (machine->layer.detach)
+        machine->layer.detach(machine);
     extender_destroy(machine->extender);
     memmgr_destroy(machine->memory_manager);
     machine_remove_peripherals(machine);

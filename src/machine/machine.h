@@ -19,6 +19,13 @@ typedef struct {
     Nanoseconds due;
 } Pacing;
 
+/* A layer above, which extends DOS once the machine's parts exist. */
+typedef struct {
+    bool (*attach)(Extdos *machine);
+    void (*detach)(Extdos *machine);
+    void *state;
+} MachineLayer;
+
 struct Extdos {
     Settings settings;
     int descriptors[STREAM_COUNT];
@@ -44,6 +51,7 @@ struct Extdos {
     Dos *dos;
     MemoryManager *memory_manager;
     Extender *extender;
+    MachineLayer layer;
 
     FILE *trace_file;
     StringList arguments;

@@ -27,6 +27,10 @@ typedef enum {
     HOST_DPMI,
 } HostLevel;
 
+typedef struct {
+    int width, height;
+} ScreenSize;
+
 enum { NO_PORT = 0x10000 };
 #define NO_LIMIT UINT64_MAX
 
@@ -54,6 +58,7 @@ typedef struct {
     int cpu_model;
     int engine;
     int display;
+    ScreenSize desktop;
     unsigned codepage;
     unsigned gdb_port; /* Or NO_PORT. */
     bool has_fixed_clock;

@@ -126,6 +126,17 @@ bool parse_dos_version(const Option *option, const char *value, Settings *settin
     return true;
 }
 
+bool parse_screen_size(const Option *option, const char *value, Settings *settings, Error *error)
+{
+    char *end;
+    long width = strtol(value, &end, 10);
+    long height = tolower((unsigned char)*end) == 'x' ? strtol(end + 1, &end, 10) : 0;
+    if (*end || width < 320 || height < 200 || width > 4096 || height > 4096)
+        return refuse(option, value, "a size from 320x200 to 4096x4096", error);
+    *(ScreenSize *)field_of(option, settings) = (ScreenSize){(int)width, (int)height};
+    return true;
+}
+
 bool parse_drive(const Option *option, const char *value, Settings *settings, Error *error)
 {
     if (!isalpha((unsigned char)value[0]) || value[1] != '=' || !value[2])

@@ -15,6 +15,7 @@ ParseValue parse_size;        /* uint64_t */
 ParseValue parse_memory_size; /* uint32_t */
 ParseValue parse_seconds;     /* Nanoseconds */
 ParseValue parse_dos_version; /* uint16_t, with the major number low */
+ParseValue parse_screen_size; /* ScreenSize */
 ParseValue parse_drive;       /* StringList */
 ParseValue parse_variable;    /* StringList */
 ParseValue parse_clock;

@@ -91,6 +91,8 @@ void call_begin(struct Services *services, Call *call, const CallTable *table, c
                 const Registers *regs);
 void call_end(struct Services *services, const Call *call, const Registers *regs,
               const char *error);
+/* For a service whose arguments are not in registers, and which words its own line. */
+void call_end_with_line(struct Services *services, const Call *call, const char *line);
 /* Records a function that we lack. The caller fails it as its specification says. */
 void call_unknown(struct Services *services, const char *service, const Registers *regs);
 

@@ -109,6 +109,8 @@ void services_run_guest(Services *services, GuestPromise promise);
 /* Drops the sleeping handlers that started after a mark, as when their program has ended. */
 uint64_t services_mark(const Services *services);
 void services_abandon_since(Services *services, uint64_t mark);
+/* Drops the one that sleeps at a return address. */
+void services_abandon(Services *services, FarPointer return_address);
 
 /* For a multitasker: handlers belong to the thread that was current when they started. */
 void services_enter_thread(Services *services, const void *thread);

@@ -165,6 +165,15 @@ void call_end(Services *services, const Call *call, const Registers *regs, const
         trace_call(services, call, regs, error);
 }
 
+void call_end_with_line(Services *services, const Call *call, const char *line)
+{
+    Observer *observer = &state_of(services)->observer;
+    if (observer->counting)
+        count_call(observer, call);
+    if (is_traced(observer, call->table->service))
+        emit(services, line);
+}
+
 /* Programs ask through these two whether something is installed, and cope when it is not. */
 static bool is_probe(const char *service)
 {

@@ -123,6 +123,17 @@ void display_print(Display *display, const Surface *surface, unsigned first_row)
         terminal_print(&display->terminal, surface, first_row);
 }
 
+char *display_clipboard(Display *display)
+{
+    return display && display->window ? host_window_clipboard(display->window) : NULL;
+}
+
+void display_set_clipboard(Display *display, const char *text)
+{
+    if (display && display->window)
+        host_window_set_clipboard(display->window, text);
+}
+
 bool display_has_window(const Display *display)
 {
     return display->window != NULL;

@@ -85,6 +85,8 @@ typedef struct HostWindow HostWindow;
 HostWindow *host_window_open(const char *title, Codepage *codepage, Error *error);
 void host_window_close(HostWindow *window);
 void host_window_show(HostWindow *window, const Surface *surface);
+char *host_window_clipboard(HostWindow *window);
+void host_window_set_clipboard(HostWindow *window, const char *text);
 bool host_window_next_event(HostWindow *window, UserEvent *event);
 
 #endif

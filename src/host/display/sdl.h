@@ -13,7 +13,7 @@
     F(DestroyWindow) F(GetCurrentVideoDriver) F(GetError) F(GetRelativeMouseMode) \
     F(GetWindowFlags) F(InitSubSystem) F(PeepEvents) F(PollEvent) F(QuitSubSystem) F(RenderClear) \
     F(RenderCopy) F(RenderPresent) F(RenderSetLogicalSize) F(SetHint) F(SetRelativeMouseMode) \
-    F(SetWindowFullscreen) F(UpdateTexture)
+    F(SetWindowFullscreen) F(UpdateTexture) F(GetClipboardText) F(SetClipboardText) F(free)
 // clang-format on
 
 typedef struct {

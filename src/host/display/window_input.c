@@ -177,3 +177,16 @@ bool host_window_next_event(HostWindow *window, UserEvent *event)
     }
     return false;
 }
+
+char *host_window_clipboard(HostWindow *window)
+{
+    char *text = window->sdl.GetClipboardText();
+    char *copy = text ? strdup(text) : NULL;
+    window->sdl.free(text);
+    return copy;
+}
+
+void host_window_set_clipboard(HostWindow *window, const char *text)
+{
+    window->sdl.SetClipboardText(text);
+}

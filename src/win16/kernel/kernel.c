@@ -1,0 +1,246 @@
+/* KERNEL's state, what it says of the system, and its selectors. */
+#include "win16/kernel/kernel.h"
+
+enum {
+    WINDOWS_3_0 = 0x0300,
+    WINDOWS_3_1 = 0x030A,
+    DOS_GET_VERSION = 0x30,
+};
+
+bool kernel_create(Win *win)
+{
+    win->kernel = win_allocate(win, sizeof *win->kernel);
+    win->kernel->instance_thunks = global_create(win, 0, PAGE_BYTES, 0);
+    global_make_code(win, win->kernel->instance_thunks);
+    return win->kernel->instance_thunks != 0;
+}
+
+void kernel_destroy(Kernel *kernel)
+{
+    if (!kernel)
+        return;
+    while (kernel->modules) {
+        Module *module = kernel->modules;
+        kernel->modules = module->next;
+        module_destroy(module);
+    }
+    for (unsigned i = 0; i < kernel->globals_used; i++)
+        global_forget(&kernel->globals[i]);
+    atoms_destroy(&kernel->atoms);
+    free(kernel);
+}
+
+uint32_t kernel_variable(Win *win, const char *name)
+{
+    unsigned value;
+    if (strcmp(name, "__AHSHIFT") == 0)
+        value = SELECTOR_INDEX_SHIFT;
+    else if (strcmp(name, "__AHINCR") == 0)
+        value = DESCRIPTOR_BYTES;
+    else if (strcmp(name, "__WINFLAGS") == 0)
+        value = GetWinFlags(win);
+    else if (strcmp(name, "__ROMBIOS") == 0)
+        value = selector_of_segment(win->client, ROM_SEGMENT);
+    else /* The name is a segment's number, as in __B800H. */
+        value = selector_of_segment(win->client, (uint16_t)strtoul(name + strlen("__"), NULL, 16));
+    return make_long(value, value);
+}
+
+bool call_dos(Win *win, Registers *regs)
+{
+    regs->addressing = ADDRESSING_16;
+    translate_dos_call(win->client, regs);
+    return !(regs->eflags & FLAG_CF);
+}
+
+void DOS3Call(Win *win)
+{
+    if (win->regs->ah == DOS_EXIT)
+        task_exit(win, win->regs->al);
+    call_dos(win, win->regs);
+}
+
+Far GetDOSEnvironment(Win *win)
+{
+    return make_far(far_word(win, make_far(win->client->psp_selector, PSP_ENVIRONMENT)), 0);
+}
+
+const char *environment_value(Win *win, const char *name)
+{
+    Cursor cursor = cursor_at(far_bytes(win, GetDOSEnvironment(win)), 0);
+    size_t length = strlen(name);
+    for (const char *entry; *(entry = take_string(&cursor));) {
+        if (strncasecmp(entry, name, length) == 0 && entry[length] == '=')
+            return entry + length + 1;
+    }
+    return NULL;
+}
+
+/* A program that was built for 3.1 is told so, as it would refuse to start otherwise. */
+uint32_t GetVersion(Win *win)
+{
+    Registers dos = {.ah = DOS_GET_VERSION};
+    call_dos(win, &dos);
+    bool is_newer = current_task(win)->module->ne.windows_version >= WINDOWS_3_1;
+    uint16_t version = is_newer ? WINDOWS_3_1 : WINDOWS_3_0;
+    return make_long(__builtin_bswap16(version), __builtin_bswap16(dos.ax));
+}
+
+uint32_t GetWinFlags(Win *win)
+{
+    CpuModel model = win->services->cpu->model;
+    unsigned processor = model == CPU_286 ? WF_CPU286 : model == CPU_386 ? WF_CPU386 : WF_CPU486;
+    return WF_PMODE | WF_STANDARD | WF_80x87 | processor;
+}
+
+void FatalExit(Win *win, int code)
+{
+    win_stop(win, EXIT_FAULTED, "the program gave up with FatalExit(0x%x)", low_word(code));
+}
+
+void kernel_say(Win *win, const char *prefix, const char *text)
+{
+    char buffer[4 * LONGEST_NAME];
+    Text line = text_in(buffer, sizeof buffer);
+    text_add_quoted(&line, text, strlen(text));
+    services_notice(win->services, "%s %s", prefix, buffer);
+}
+
+void FatalAppExit(Win *win, unsigned action, const char *message)
+{
+    (void)action;
+    kernel_say(win, "the program gave up, saying", message);
+    task_exit(win, UINT8_MAX);
+}
+
+void OutputDebugString(Win *win, const char *text)
+{
+    kernel_say(win, "the program's debugging output:", text);
+}
+
+unsigned SetErrorMode(Win *win, unsigned mode)
+{
+    unsigned old = current_task(win)->error_mode;
+    current_task(win)->error_mode = mode;
+    return old;
+}
+
+/* ---- Selectors ---- */
+
+static Segment segment_of(Win *win, unsigned selector)
+{
+    return selector_segment(win->extender, (uint16_t)selector);
+}
+
+static unsigned describe(Win *win, unsigned selector, Segment segment)
+{
+    if (!selector_record(win->extender, (uint16_t)selector))
+        return 0;
+    descriptor_write(win->extender, (uint16_t)selector,
+                     descriptor_make(segment.base, segment.limit, segment.attributes));
+    return selector;
+}
+
+static unsigned make_alias(Win *win, unsigned selector, uint16_t attributes)
+{
+    Segment segment = segment_of(win, selector);
+    return segment.attributes
+               ? selector_create(win->client, segment.base, segment.limit, attributes)
+               : 0;
+}
+
+unsigned AllocDStoCSAlias(Win *win, unsigned selector)
+{
+    return make_alias(win, selector, CLIENT_CODE);
+}
+
+unsigned AllocCStoDSAlias(Win *win, unsigned selector)
+{
+    return make_alias(win, selector, CLIENT_DATA);
+}
+
+unsigned AllocSelector(Win *win, unsigned model)
+{
+    unsigned alias = make_alias(win, model, segment_of(win, model).attributes);
+    return alias ? alias : selectors_allocate(win->client, 1);
+}
+
+unsigned FreeSelector(Win *win, unsigned selector)
+{
+    const LdtRecord *record = selector_record(win->extender, (uint16_t)selector);
+    if (!record || record->use != SELECTOR_PLAIN || global_of(win, selector))
+        return selector;
+    selector_free(win->extender, (uint16_t)selector);
+    return 0;
+}
+
+unsigned ChangeSelector(Win *win, unsigned from, unsigned to)
+{
+    Segment segment = segment_of(win, from);
+    segment.attributes ^= SEGMENT_CODE;
+    return describe(win, to, segment);
+}
+
+uint32_t GetSelectorBase(Win *win, unsigned selector)
+{
+    return segment_of(win, selector).base;
+}
+
+unsigned SetSelectorBase(Win *win, unsigned selector, uint32_t base)
+{
+    Segment segment = segment_of(win, selector);
+    segment.base = base;
+    return describe(win, selector, segment);
+}
+
+uint32_t GetSelectorLimit(Win *win, unsigned selector)
+{
+    return segment_of(win, selector).limit;
+}
+
+unsigned SetSelectorLimit(Win *win, unsigned selector, uint32_t limit)
+{
+    Segment segment = segment_of(win, selector);
+    segment.limit = limit;
+    return describe(win, selector, segment);
+}
+
+void LongPtrAdd(Win *win, Far pointer, uint32_t distance)
+{
+    SetSelectorBase(win, high_word(pointer), GetSelectorBase(win, high_word(pointer)) + distance);
+}
+
+uint32_t GlobalDosAlloc(Win *win, uint32_t size)
+{
+    uint16_t paragraphs = (uint16_t)MIN(round_up(size, PARAGRAPH) / PARAGRAPH, UINT16_MAX);
+    uint16_t segment;
+    uint16_t selector;
+    DosError error = dos_block_allocate(win->client, &paragraphs, &segment, &selector);
+    return error ? 0 : make_long(selector, segment);
+}
+
+unsigned GlobalDosFree(Win *win, unsigned selector)
+{
+    return dos_block_free(win->client, (uint16_t)selector) == DOS_OK ? 0 : selector;
+}
+
+bool IsBadReadPtr(Win *win, Far pointer, unsigned size)
+{
+    return far_bytes(win, pointer).size < size;
+}
+
+bool IsBadWritePtr(Win *win, Far pointer, unsigned size)
+{
+    return far_span(win, pointer).size < size;
+}
+
+bool IsBadCodePtr(Win *win, Far pointer)
+{
+    Segment segment = segment_of(win, high_word(pointer));
+    return !(segment.attributes & SEGMENT_CODE) || low_word(pointer) > segment.limit;
+}
+
+bool IsBadStringPtr(Win *win, Far pointer, unsigned most)
+{
+    return !far_string(win, pointer) && IsBadReadPtr(win, pointer, most);
+}

@@ -1,0 +1,182 @@
+/* Profile files, such as WIN.INI. A change rewrites one line, and leaves the rest as it was. */
+#include "win16/kernel/kernel.h"
+
+static const char WINDOWS_PROFILE[] = "WIN.INI";
+
+typedef struct {
+    const char *chars;
+    size_t length;
+} Piece;
+
+typedef struct {
+    const char *start;
+    const char *end; /* Past its line end. */
+    bool is_heading;
+    Piece name;
+    Piece value; /* NULL if the line has no = sign. */
+} Line;
+
+static Piece trimmed(const char *start, const char *end)
+{
+    while (start < end && (uint8_t)*start <= ' ')
+        start++;
+    while (end > start && (uint8_t)end[-1] <= ' ')
+        end--;
+    return (Piece){start, end - start};
+}
+
+static bool is_named(Piece piece, const char *name)
+{
+    Piece wanted = trimmed(name, name + strlen(name));
+    return piece.length == wanted.length &&
+           strncasecmp(piece.chars, wanted.chars, piece.length) == 0;
+}
+
+static Line line_at(const char *start)
+{
+    Line line = {.start = start, .end = start + strcspn(start, "\n")};
+    line.end += *line.end == '\n';
+    Piece all = trimmed(start, line.end);
+    const char *end = all.chars + all.length;
+    line.is_heading = all.length && all.chars[0] == '[';
+    const char *mark = memchr(all.chars, line.is_heading ? ']' : '=', all.length);
+    line.name = trimmed(all.chars + line.is_heading, mark ? mark : end);
+    if (mark && !line.is_heading && all.chars[0] != ';')
+        line.value = trimmed(mark + 1, end);
+    return line;
+}
+
+/* Each of these gives a line that starts at the end of what it searched if it finds nothing. */
+static Line find_section(const char *text, const char *section)
+{
+    Line line = line_at(text);
+    while (*line.start && !(line.is_heading && is_named(line.name, section)))
+        line = line_at(line.end);
+    return line;
+}
+
+static Line find_key(Line heading, const char *key)
+{
+    Line line = line_at(heading.end);
+    while (*line.start && !line.is_heading &&
+           !(key && line.value.chars && is_named(line.name, key)))
+        line = line_at(line.end);
+    return line;
+}
+
+static char *load_profile(Win *win, const char *file, char path[2 * LONGEST_PATH_NAME])
+{
+    char folder[LONGEST_PATH_NAME] = "";
+    if (path_file_name(file) == file)
+        windows_directory(win, folder);
+    snprintf(path, 2 * LONGEST_PATH_NAME, "%s%s%s", folder, *path_file_name(folder) ? "\\" : "",
+             file);
+    size_t size;
+    char *text = (char *)file_load(win, path, &size);
+    return text ? text : win_allocate(win, 1);
+}
+
+/* Returns how much of the buffer the piece took, without its terminator. */
+static size_t put_piece(Span buffer, size_t at, size_t room, Piece piece)
+{
+    size_t length = MIN(piece.length, room - at - 1);
+    memmove(buffer.data + at, piece.chars, length);
+    buffer.data[at + length] = '\0';
+    return length;
+}
+
+static size_t list_keys(Line heading, Span buffer, size_t room)
+{
+    size_t used = 0;
+    for (Line line = line_at(heading.end); *line.start && !line.is_heading && used + 2 < room;
+         line = line_at(line.end)) {
+        if (line.value.chars)
+            used += put_piece(buffer, used, room - 1, line.name) + 1;
+    }
+    buffer.data[used] = '\0';
+    return used;
+}
+
+static Piece unquoted(Piece value)
+{
+    bool is_quoted = value.length >= 2 && strchr("\"'", value.chars[0]) &&
+                     value.chars[value.length - 1] == value.chars[0];
+    return is_quoted ? (Piece){value.chars + 1, value.length - 2} : value;
+}
+
+int GetPrivateProfileString(Win *win, const char *section, const char *key, const char *fallback,
+                            Span buffer, int capacity, const char *file)
+{
+    char path[2 * LONGEST_PATH_NAME];
+    size_t room = MIN(buffer.size, low_word(capacity));
+    if (room == 0)
+        return 0;
+    char *text = load_profile(win, file, path);
+    Line heading = find_section(text, section);
+    Piece value = find_key(heading, key).value;
+    if (!value.chars)
+        value = fallback ? (Piece){fallback, strlen(fallback)} : (Piece){"", 0};
+    size_t length =
+        key ? put_piece(buffer, 0, room, unquoted(value)) : list_keys(heading, buffer, room);
+    free(text);
+    return (int)length;
+}
+
+unsigned GetPrivateProfileInt(Win *win, const char *section, const char *key, int fallback,
+                              const char *file)
+{
+    char digits[LONGEST_NAME];
+    Span buffer = {(uint8_t *)digits, sizeof digits};
+    if (!GetPrivateProfileString(win, section, key, "", buffer, sizeof digits, file))
+        return fallback;
+    return (unsigned)strtol(digits, NULL, 10);
+}
+
+/* With no value the key goes, and with no key the section. */
+bool WritePrivateProfileString(Win *win, const char *section, const char *key, const char *value,
+                               const char *file)
+{
+    char path[2 * LONGEST_PATH_NAME];
+    char *text = load_profile(win, file, path);
+    Line heading = find_section(text, section);
+    Line line = find_key(heading, key);
+    const char *cut = key ? line.start : heading.start;
+    const char *rest = line.value.chars ? line.end : line.start;
+    bool adds = key && value;
+    if (adds && !line.value.chars && heading.is_heading) {
+        Piece body = trimmed(heading.start, line.start);
+        rest = cut = line_at(body.chars + body.length - 1).end;
+    }
+    size_t room =
+        strlen(text) + strlen(section) + (adds ? strlen(key) + strlen(value) : 0) + LONGEST_NAME;
+    Text changed = text_in(win_allocate(win, room), room);
+    text_add(&changed, "%.*s", (int)(cut - text), text);
+    if (adds && cut > text && cut[-1] != '\n')
+        text_add(&changed, "\r\n");
+    if (adds && !heading.is_heading)
+        text_add(&changed, "%s[%s]\r\n", *text ? "\r\n" : "", section);
+    if (adds)
+        text_add(&changed, "%s=%s\r\n", key, value);
+    text_add(&changed, "%s", rest);
+    bool is_saved =
+        strcmp(changed.chars, text) == 0 || file_save(win, path, changed.chars, changed.length);
+    free(changed.chars);
+    free(text);
+    return is_saved;
+}
+
+int GetProfileString(Win *win, const char *section, const char *key, const char *fallback,
+                     Span buffer, int capacity)
+{
+    return GetPrivateProfileString(win, section, key, fallback, buffer, capacity, WINDOWS_PROFILE);
+}
+
+unsigned GetProfileInt(Win *win, const char *section, const char *key, int fallback)
+{
+    return GetPrivateProfileInt(win, section, key, fallback, WINDOWS_PROFILE);
+}
+
+bool WriteProfileString(Win *win, const char *section, const char *key, const char *value)
+{
+    return WritePrivateProfileString(win, section, key, value, WINDOWS_PROFILE);
+}

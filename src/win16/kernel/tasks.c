@@ -1,0 +1,413 @@
+/*
+ * Tasks, which take turns. One that is not running has a handler asleep in task_yield, and goes on
+ * when the CPU is pointed at that handler's return trap.
+ */
+#include "win16/user/user.h"
+
+enum {
+    TASK_BYTES = 0x100,
+    INSTANCE_STACK_FIELDS = 0x0A,
+    STACK_MARGIN = 150,
+    LONGEST_TAIL = 126,
+    DOS_EXEC = 0x4B,
+};
+
+Task *task_of(Win *win, Handle handle)
+{
+    for (Task *task = win->kernel->tasks; handle && task < win->kernel->tasks + MOST_TASKS;
+         task++) {
+        if (task->handle == handle)
+            return task;
+    }
+    return NULL;
+}
+
+/* ---- Taking turns ---- */
+
+static void sleep_in(Win *win, Task *task)
+{
+    Registers *regs = win->regs;
+    unsigned stack_top = win->stack_top;
+    int depth = task->depth;
+    if (depth == MOST_NESTED_CALLS)
+        win_stop(win, EXIT_FAULTED, "the program nested %d calls of Windows, which is the limit",
+                 MOST_NESTED_CALLS);
+    task->sleepers[task->depth++] = services_return_address(win->services);
+    services_run_guest(win->services, GUEST_RETURNS);
+    /* A longjmp has left the calls that came after this one. */
+    while (--task->depth > depth)
+        services_abandon(win->services, task->sleepers[task->depth]);
+    win->regs = regs;
+    win->stack_top = stack_top;
+}
+
+void task_run_guest(Win *win)
+{
+    sleep_in(win, current_task(win));
+}
+
+static void abandon_calls(Win *win, Task *task, int depth)
+{
+    while (task->depth > depth)
+        services_abandon(win->services, task->sleepers[--task->depth]);
+}
+
+/* Points the CPU at a task, which is current from then on. */
+static void hand_over(Win *win, Task *task)
+{
+    win->kernel->task = task;
+    win->client->dta = task->dta;
+    client_resume(win->client, &task->entry);
+}
+
+static Task *next_ready(Win *win)
+{
+    Kernel *kernel = win->kernel;
+    for (int step = 1; step <= MOST_TASKS; step++) {
+        Task *task = &kernel->tasks[(kernel->task - kernel->tasks + step) % MOST_TASKS];
+        if (task->handle && task->is_ready)
+            return task;
+    }
+    return NULL;
+}
+
+void tasks_wake(Win *win)
+{
+    for (Task *task = win->kernel->tasks; task < win->kernel->tasks + MOST_TASKS; task++) {
+        if (task->handle)
+            task->is_ready = true;
+    }
+}
+
+void task_yield(Win *win)
+{
+    Task *self = current_task(win);
+    Task *next;
+    while (!(next = next_ready(win))) {
+        pc_note_waiting(win->pc);
+        services_wait(win->services);
+        tasks_wake(win);
+    }
+    if (next == self)
+        return;
+    self->dta = win->client->dta;
+    self->entry = *win->regs;
+    self->entry.cs = client_selector(win->client, SELECTOR_ROM);
+    self->entry.eip = services_return_address(win->services).offset;
+    hand_over(win, next);
+    sleep_in(win, self);
+}
+
+void task_wait(Win *win)
+{
+    current_task(win)->is_ready = false;
+    task_yield(win);
+}
+
+void task_breathe(Win *win)
+{
+    services_breathe(win->services);
+}
+
+void Yield(Win *win)
+{
+    receive_sent_messages(win);
+    task_yield(win);
+}
+
+/* ---- Starting ---- */
+
+static unsigned create_psp(Win *win, const char *tail, Handle owner)
+{
+    uint8_t psp[PSP_BYTES];
+    memory_read(win->memory, real_address(win->client->psp, 0), psp, sizeof psp);
+    tail += strspn(tail, " \t");
+    int length = put_string((Span){psp + PSP_TAIL + 1, LONGEST_TAIL + 1}, LONGEST_TAIL + 1, tail);
+    psp[PSP_TAIL] = (uint8_t)length;
+    Handle handle = global_copy(win, psp, sizeof psp, owner);
+    return handle ? selector_of(handle) : 0;
+}
+
+static bool has_other_data(const Module *module)
+{
+    for (size_t i = 0; i < module->ne.segment_count; i++) {
+        unsigned flags = module->ne.segments[i].flags;
+        if (i + 1 != module->ne.data_segment && (flags & NE_SEGMENT_DATA) &&
+            !(flags & NE_SEGMENT_READ_ONLY))
+            return true;
+    }
+    return false;
+}
+
+static void prepare_entry(Task *task)
+{
+    const Module *module = task->module;
+    const NeModule *ne = &module->ne;
+    uint32_t top = ne->sp ? ne->sp : ne->segments[ne->ss - 1].bytes + module_stack_bytes(module);
+    Registers *regs = &task->entry;
+    *regs = (Registers){.eip = ne->ip, .eflags = FLAG_IF, .addressing = ADDRESSING_16};
+    regs->cs = (uint16_t)module->selectors[ne->cs];
+    regs->ds = (uint16_t)selector_of(task->instance);
+    regs->es = (uint16_t)task->psp;
+    regs->ss = (uint16_t)module->selectors[ne->ss];
+    regs->esp = MIN(top, SEGMENT_BYTES - 1) & ~1U;
+    regs->bx = (uint16_t)module_stack_bytes(module);
+    regs->cx = ne->heap_bytes;
+    regs->si = (uint16_t)task->previous_instance;
+    regs->di = (uint16_t)task->instance;
+}
+
+static Handle instance_running(Win *win, const Module *module)
+{
+    for (Task *task = win->kernel->tasks; task < win->kernel->tasks + MOST_TASKS; task++) {
+        if (task->handle && task->module == module)
+            return task->instance;
+    }
+    return 0;
+}
+
+static LoadFailure check_program(Win *win, const Module *module)
+{
+    const NeModule *ne = &module->ne;
+    Error *error = &win->kernel->load_error;
+    if (ne->flags & NE_LIBRARY) {
+        error_set(error, EXIT_NOT_RUNNABLE, "%s is a library; run a program that uses it",
+                  module->path);
+        return LOAD_IS_LIBRARY;
+    }
+    if (!ne->cs || !ne->ss || !ne->data_segment) {
+        error_set(error, EXIT_NOT_RUNNABLE, "%s names no entry point, stack or data", module->path);
+        return LOAD_BAD_FILE;
+    }
+    return instance_running(win, module) && has_other_data(module) ? LOAD_ONE_INSTANCE_ONLY
+                                                                   : LOAD_FIRST_HANDLE;
+}
+
+static bool set_up(Win *win, Task *task, Module *module, const char *tail)
+{
+    *task = (Task){.module = module, .previous_instance = instance_running(win, module)};
+    if (module->has_run && !instance_create(win, module))
+        return false;
+    module->has_run = true;
+    task->instance = module->instance;
+    Handle handle = global_create(win, 0, TASK_BYTES, 0);
+    task->psp = handle ? create_psp(win, tail, handle) : 0;
+    if (!task->psp)
+        return false;
+    global_of(win, handle)->module = module;
+    task->handle = handle;
+    task->is_ready = true;
+    task->dta = (ProtectedPointer){PSP_TAIL, (uint16_t)task->psp};
+    prepare_entry(task);
+    return true;
+}
+
+static Task *create_task(Win *win, const char *name, const char *tail, LoadFailure *failure)
+{
+    Module *module = module_load(win, name, ".EXE", failure);
+    if (!module)
+        return NULL;
+    Task *task = win->kernel->tasks;
+    while (task < win->kernel->tasks + MOST_TASKS && task->handle)
+        task++;
+    *failure = check_program(win, module);
+    if (*failure == LOAD_FIRST_HANDLE) {
+        *failure = LOAD_NO_MEMORY;
+        if (task < win->kernel->tasks + MOST_TASKS && set_up(win, task, module, tail))
+            return task;
+    }
+    module_release(win, module);
+    return NULL;
+}
+
+static const char *program_path(Win *win)
+{
+    Cursor cursor = cursor_at(far_bytes(win, GetDOSEnvironment(win)), 0);
+    if (!*take_string(&cursor))
+        take8(&cursor);
+    else
+        while (*take_string(&cursor))
+            continue;
+    take16(&cursor);
+    return take_string(&cursor);
+}
+
+void task_start_first(Win *win, const char *tail)
+{
+    LoadFailure failure;
+    Task *task = create_task(win, program_path(win), tail, &failure);
+    if (!task)
+        win_stop(win, EXIT_NOT_RUNNABLE, "%s", win->kernel->load_error.message);
+    task->show = SW_SHOWNORMAL;
+    win->kernel->first_task = task;
+    hand_over(win, task);
+}
+
+void InitTask(Win *win)
+{
+    Task *task = current_task(win);
+    Registers *regs = win->regs;
+    const NeModule *ne = &task->module->ne;
+    int bottom = regs->sp;
+    int limit = MAX(bottom - (int)MAX(module_stack_bytes(task->module), ne->stack_bytes), 0);
+    far_put_words(win, make_far(regs->ss, INSTANCE_STACK_FIELDS),
+                  WORDS(limit + STACK_MARGIN, bottom, bottom));
+    unsigned size = GlobalSize(win, task->instance);
+    unsigned used = regs->ss == selector_of(task->instance) ? (unsigned)bottom : 0;
+    used = MAX(used, ne->segments[ne->data_segment - 1].bytes);
+    LocalInit(win, task->instance, MIN(used, size - 1), size - 1);
+    if (!module_start(win, task->module))
+        win_stop(win, EXIT_NOT_RUNNABLE, "%s", win->kernel->load_error.message);
+    regs->ax = regs->es = (uint16_t)task->psp;
+    regs->bx = PSP_TAIL + 1;
+    regs->cx = (uint16_t)(limit + STACK_MARGIN);
+    regs->dx = (uint16_t)task->show;
+    regs->si = (uint16_t)task->previous_instance;
+    regs->di = (uint16_t)task->instance;
+}
+
+/* A DOS program has the whole machine until it ends. */
+static Handle run_dos_program(Win *win, const char *name, const char *tail)
+{
+    char path[LONGEST_PATH_NAME];
+    char text[LONGEST_TAIL + 3];
+    if (!file_search(win, name, path))
+        return LOAD_NOT_FOUND;
+    text[0] = (char)(snprintf(text + 1, sizeof text - 1, "%.*s\r", LONGEST_TAIL, tail) - 1);
+    Far line = stack_bytes(win, text, sizeof text);
+    Registers regs = {.ah = DOS_EXEC, .ds = win->regs->ss, .es = win->regs->ss};
+    regs.dx = (uint16_t)stack_string(win, path);
+    regs.bx = (uint16_t)stack_words(win, WORDS(0, HALVES(line), 0, 0, 0, 0));
+    return call_dos(win, &regs) ? LOAD_FIRST_HANDLE + 1 : regs.ax;
+}
+
+/* The caller goes on when the new task first waits. */
+static Handle execute(Win *win, const char *name, const char *tail, unsigned show)
+{
+    LoadFailure failure;
+    Task *task = create_task(win, name, tail, &failure);
+    if (!task)
+        return failure == LOAD_IS_FOR_DOS ? run_dos_program(win, name, tail) : failure;
+    Handle instance = task->instance;
+    task->show = show;
+    task_yield(win);
+    return instance;
+}
+
+Handle WinExec(Win *win, const char *command, unsigned show)
+{
+    char name[LONGEST_PATH_NAME];
+    command += strspn(command, " ");
+    int length = (int)strcspn(command, " ");
+    bool is_bare = !memchr(command, '.', length);
+    snprintf(name, sizeof name, "%.*s%s", length, command, is_bare ? ".EXE" : "");
+    return execute(win, name, command + length, show);
+}
+
+Handle LoadModule(Win *win, const char *name, Far parameters)
+{
+    Cursor block = cursor_at(far_bytes(win, parameters), sizeof(uint16_t));
+    Cursor line = cursor_at(far_bytes(win, take32(&block)), 0);
+    unsigned show = far_word(win, take32(&block) + sizeof(uint16_t));
+    if (block.has_overrun)
+        return LoadLibrary(win, name);
+    char tail[LONGEST_TAIL + 1];
+    CountedName text = take_name(&line);
+    snprintf(tail, sizeof tail, "%.*s", text.length, text.chars ? text.chars : "");
+    return execute(win, name, tail, show);
+}
+
+/* ---- Ending ---- */
+
+static _Noreturn void leave_handler(Win *win)
+{
+    Services *services = win->services;
+    for (;;)
+        services_run_guest(services, GUEST_MAY_NOT_RETURN);
+}
+
+_Noreturn void windows_exit(Win *win, int status)
+{
+    Registers regs = *win->regs;
+    regs.ah = DOS_EXIT;
+    regs.al = (uint8_t)status;
+    call_dos(win, &regs);
+    leave_handler(win);
+}
+
+_Noreturn void task_exit(Win *win, int status)
+{
+    Kernel *kernel = win->kernel;
+    Task *task = current_task(win);
+    if (task == kernel->first_task) {
+        kernel->status = status;
+        kernel->first_task = NULL;
+    }
+    if (GetNumTasks(win) == 1)
+        windows_exit(win, kernel->status);
+    user_end_task(win, task);
+    Module *module = task->module;
+    for (size_t i = 1; module->uses == 1 && i <= module->ne.module_count; i++) {
+        module_release(win, module->imports[i]);
+        module->imports[i] = NULL;
+    }
+    abandon_calls(win, task, 0);
+    global_free_owned(win, task->handle);
+    GlobalFree(win, task->handle);
+    GlobalFree(win, task->instance);
+    task->handle = 0;
+    module_release(win, module);
+    tasks_wake(win);
+    hand_over(win, next_ready(win));
+    leave_handler(win);
+}
+
+/* ---- Catch and Throw ---- */
+
+int Catch(Win *win, Span buffer)
+{
+    const Registers *regs = win->regs;
+    put_words(buffer, WORDS(regs->ip, regs->cs, regs->sp, regs->bp, regs->si, regs->di, regs->ds,
+                            current_task(win)->depth, regs->ss));
+    return 0;
+}
+
+int Throw(Win *win, Bytes buffer, int value)
+{
+    Cursor cursor = cursor_at(buffer, 0);
+    Registers regs = *win->regs;
+    uint16_t *const places[] = {&regs.ip, &regs.cs, &regs.sp, &regs.bp,
+                                &regs.si, &regs.di, &regs.ds};
+    for (size_t i = 0; i < COUNT_OF(places); i++)
+        *places[i] = take16(&cursor);
+    int depth = take16(&cursor);
+    regs.ss = take16(&cursor);
+    if (cursor.has_overrun)
+        return 0;
+    abandon_calls(win, current_task(win), depth);
+    *win->regs = regs;
+    return value;
+}
+
+Handle GetCurrentTask(Win *win)
+{
+    return current_task(win)->handle;
+}
+
+unsigned GetCurrentPDB(Win *win)
+{
+    return current_task(win)->psp;
+}
+
+int GetNumTasks(Win *win)
+{
+    int count = 0;
+    for (int i = 0; i < MOST_TASKS; i++)
+        count += win->kernel->tasks[i].handle != 0;
+    return count;
+}
+
+bool IsTask(Win *win, Handle handle)
+{
+    return task_of(win, handle) != NULL;
+}

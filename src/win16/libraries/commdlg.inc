@@ -1,0 +1,2 @@
+/* Windows 3.1's common dialogs. */
+BEYOND_THE_REFERENCE

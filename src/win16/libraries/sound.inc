@@ -1,0 +1,18 @@
+/* The sound driver. The machine has no speaker, so each call says that there is no device. */
+CONSTANT(1, S_SERDVNA, OpenSound, Sys)
+CONSTANT(2, 0, CloseSound, Sys)
+CONSTANT(3, S_SERDVNA, SetVoiceQueueSize, Int, Int)
+CONSTANT(4, S_SERDVNA, SetVoiceNote, Int, Int, Int, Int)
+CONSTANT(5, S_SERDVNA, SetVoiceAccent, Int, Int, Int, Int, Int)
+CONSTANT(6, S_SERDVNA, SetVoiceEnvelope, Int, Int, Int)
+CONSTANT(7, S_SERDVNA, SetSoundNoise, Int, Int)
+CONSTANT(8, S_SERDVNA, SetVoiceSound, Int, Long, Int)
+CONSTANT(9, S_SERDVNA, StartSound, Sys)
+CONSTANT(10, S_SERDVNA, StopSound, Sys)
+CONSTANT(11, S_SERDVNA, WaitSoundState, Int)
+CONSTANT(12, S_SERDVNA, SyncAllVoices, Sys)
+CONSTANT(13, 0, CountVoiceNotes, Int)
+CONSTANT(14, 0, GetThresholdEvent, Sys)
+CONSTANT(15, 0, GetThresholdStatus, Sys)
+CONSTANT(16, S_SERDVNA, SetVoiceThreshold, Int, Int)
+BEYOND_THE_REFERENCE

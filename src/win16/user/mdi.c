@@ -1,0 +1,322 @@
+/*
+ * The multiple-document interface. A maximised document fills the client and keeps its caption,
+ * so its buttons stay with it instead of moving to the frame's menu bar.
+ */
+#include "win16/user/user.h"
+
+enum {
+    MOST_LISTED = 9,
+    CASCADE_STEP = CAPTION_HEIGHT + 2,
+    USE_DEFAULT = INT16_MIN,
+    COMMAND_MASK = 0xFFF0
+};
+
+#define DOCUMENT_STYLE (WS_CHILD | WS_VISIBLE | WS_CLIPSIBLINGS | WS_OVERLAPPEDWINDOW)
+
+static bool is_document(const Window *window)
+{
+    return !window->owner && !window->is_dying;
+}
+
+static Window *active_document(Window *client)
+{
+    return client ? window_of(client->win, client->mdi.active) : NULL;
+}
+
+/* Documents are numbered without gaps, and the first nine are listed in the Window menu. */
+static void list_documents(Window *client, Handle new_menu)
+{
+    Menu *menu = menu_of(client->win, client->mdi.menu);
+    for (; menu && client->mdi.listed > 0; client->mdi.listed--)
+        RemoveMenu(menu, menu->count - 1, MF_BYPOSITION);
+    client->mdi.listed = 0;
+    client->mdi.menu = new_menu;
+    menu = menu_of(client->win, new_menu);
+    for (int i = 0; menu && i < MOST_LISTED; i++) {
+        const Window *document = GetDlgItem(client, client->mdi.first_id + i);
+        char text[LONGEST_NAME];
+        if (!document || !is_document(document))
+            break;
+        if (i == 0)
+            menu_add(menu, menu->count, MF_SEPARATOR, 0, "");
+        snprintf(text, sizeof text, "&%d %s", i + 1, document->text);
+        menu_add(menu, menu->count, document->handle == client->mdi.active ? MF_CHECKED : 0,
+                 document->id, text);
+        client->mdi.listed = i + 2;
+    }
+}
+
+static void activate_document(Window *client, Window *document)
+{
+    Win *win = client->win;
+    Window *old = active_document(client);
+    if (old == document)
+        return;
+    uint32_t change = make_long(window_handle(document), window_handle(old));
+    bool was_full = old && IsZoomed(old);
+    client->mdi.active = window_handle(document);
+    send_to(old, WM_NCACTIVATE, false, 0);
+    send_to(old, WM_MDIACTIVATE, false, change);
+    list_documents(client, client->mdi.menu);
+    if (!document)
+        return;
+    SetWindowPos(document, 0, 0, 0, 0, 0, SWP_NOMOVE | SWP_NOSIZE | SWP_NOACTIVATE);
+    if (was_full) {
+        set_size_state(document, WS_MAXIMIZE);
+        set_size_state(old, 0);
+    }
+    if (GetActiveWindow(win) == top_level_of(client)->handle) {
+        send_to(document, WM_NCACTIVATE, true, 0);
+        SetFocus(win, IsIconic(document) ? client : document);
+    }
+    send_to(document, WM_MDIACTIVATE, true, change);
+}
+
+static void activate_next(Window *client, Window *from, bool goes_back)
+{
+    Window *next = NULL;
+    for (Window *other = client->first_child; other && (goes_back || !next); other = other->next) {
+        if (other != from && is_document(other) && has_style(other, WS_VISIBLE))
+            next = other;
+    }
+    if (next)
+        activate_document(client, next);
+    if (next && from && !goes_back)
+        SetWindowPos(from, 1, 0, 0, 0, 0, SWP_NOMOVE | SWP_NOSIZE | SWP_NOACTIVATE);
+}
+
+static Rect cascade_slot(const Window *parent, int index)
+{
+    Rect all = client_rect(parent);
+    int steps = MAX(all.bottom / 3 / CASCADE_STEP, 1);
+    int offset = index % (steps + 1) * CASCADE_STEP;
+    return rect_at(offset, offset, all.right - steps * CASCADE_STEP,
+                   all.bottom - steps * CASCADE_STEP);
+}
+
+static int count_documents(const Window *client)
+{
+    int count = 0;
+    for (const Window *child = client->first_child; child; child = child->next)
+        count += is_document(child);
+    return count;
+}
+
+static Window *create_document(Window *client, Far description)
+{
+    Win *win = client->win;
+    char buffer[NUMBER_NAME_BYTES];
+    Cursor cursor = cursor_at(far_bytes(win, description), 0);
+    Creation creation = {.class = far_name(win, take32(&cursor), buffer),
+                         .parent = client,
+                         .parameter = description};
+    creation.text_pointer = take32(&cursor);
+    creation.instance = take16(&cursor);
+    Point corner = take_point(&cursor);
+    Point size = take_point(&cursor);
+    uint32_t style = take32(&cursor);
+    Rect usual = cascade_slot(client, client->mdi.created++);
+    creation.x = corner.x == USE_DEFAULT ? usual.left : corner.x;
+    creation.y = corner.x == USE_DEFAULT || corner.y == USE_DEFAULT ? usual.top : corner.y;
+    creation.width = size.x == USE_DEFAULT || !size.x ? rect_width(usual) : size.x;
+    creation.height = size.y == USE_DEFAULT || !size.y ? rect_height(usual) : size.y;
+    creation.style =
+        DOCUMENT_STYLE |
+        (style & (WS_MINIMIZE | WS_MAXIMIZE | WS_HSCROLL | WS_VSCROLL | WS_CLIPCHILDREN));
+    creation.id = client->mdi.first_id + count_documents(client);
+    Window *document = creation.class && !cursor.has_overrun ? window_create(win, creation) : NULL;
+    if (document)
+        activate_document(client, document);
+    return document;
+}
+
+static void destroy_document(Window *client, Window *document)
+{
+    if (document == active_document(client))
+        activate_next(client, document, false);
+    if (document == active_document(client))
+        activate_document(client, NULL);
+    unsigned id = document->id;
+    DestroyWindow(document);
+    for (Window *other = client->first_child; other; other = other->next)
+        other->id -= is_document(other) && other->id > id;
+    list_documents(client, client->mdi.menu);
+}
+
+/* From the back to the front. */
+static int list_open(Window *parent, Window **open)
+{
+    Handle children[MOST_WINDOWS];
+    int found = 0;
+    for (int i = list_children(parent, children) - 1; i >= 0; i--) {
+        Window *child = window_of(parent->win, children[i]);
+        if (child && is_document(child) && has_style(child, WS_VISIBLE | WS_CAPTION) &&
+            !IsIconic(child)) {
+            set_size_state(child, 0);
+            open[found++] = child;
+        }
+    }
+    return found;
+}
+
+void CascadeChildWindows(Window *parent)
+{
+    Window *open[MOST_WINDOWS];
+    for (int i = 0, count = list_open(parent, open); i < count; i++)
+        move_to(open[i], cascade_slot(parent, i), 0);
+}
+
+void TileChildWindows(Window *parent)
+{
+    Window *open[MOST_WINDOWS];
+    int count = list_open(parent, open);
+    int height = rect_height(parent->client) - ArrangeIconicWindows(parent);
+    int columns = count < 4 ? count : (int)square_root(count);
+    for (int column = 0, placed = 0; column < columns; column++) {
+        int rows = (count - placed) / (columns - column);
+        int width = rect_width(parent->client) / columns;
+        for (int row = 0; row < rows; row++)
+            move_to(open[count - ++placed],
+                    rect_at(column * width, row * (height / rows), width, height / rows), 0);
+    }
+}
+
+static void command_document(Window *client, Window *document, unsigned message)
+{
+    if (!document || document->parent != client)
+        return;
+    if (message == WM_MDIDESTROY)
+        destroy_document(client, document);
+    else if (message == WM_MDIACTIVATE)
+        activate_document(client, document);
+    else
+        ShowWindow(document, message == WM_MDIMAXIMIZE ? SW_SHOWMAXIMIZED : SW_RESTORE);
+}
+
+static Handle set_menus(Window *client, uint32_t menus)
+{
+    Handle old = menu_handle(GetMenu(client->parent));
+    list_documents(client, high_word(menus) ? high_word(menus) : client->mdi.menu);
+    if (low_word(menus))
+        SetMenu(client->parent, low_word(menus));
+    return old;
+}
+
+static Rect full_size(Window *client)
+{
+    return rect_grown(client_rect(client), FRAME_WIDTH, FRAME_WIDTH);
+}
+
+uint32_t MDIClientWndProc(Window *client, unsigned message, unsigned word, uint32_t data)
+{
+    Win *win = client->win;
+    Window *active = active_document(client);
+    Window *clicked;
+    switch (message) {
+    case WM_CREATE:
+        client->mdi.menu = far_word(win, far_long(win, data));
+        client->mdi.first_id = high_word(far_long(win, far_long(win, data)));
+        client->style |= WS_CLIPCHILDREN;
+        ShowScrollBar(client, SB_BOTH, false);
+        break;
+    case WM_MDICREATE:
+        return window_handle(create_document(client, data));
+    case WM_MDIDESTROY:
+    case WM_MDIACTIVATE:
+    case WM_MDIMAXIMIZE:
+    case WM_MDIRESTORE:
+        command_document(client, window_of(win, word), message);
+        break;
+    case WM_MDINEXT:
+        activate_next(client, active, data != 0);
+        break;
+    case WM_MDIGETACTIVE:
+        return make_long(window_handle(active), active && IsZoomed(active));
+    case WM_MDICASCADE:
+        CascadeChildWindows(client);
+        break;
+    case WM_MDITILE:
+        TileChildWindows(client);
+        break;
+    case WM_MDIICONARRANGE:
+        ArrangeIconicWindows(client);
+        break;
+    case WM_MDISETMENU:
+        return set_menus(client, data);
+    case WM_SETFOCUS:
+        if (active && !IsIconic(active))
+            SetFocus(win, active);
+        break;
+    case WM_NCACTIVATE:
+        send_to(active, message, word, data);
+        break;
+    case WM_PARENTNOTIFY:
+        clicked = word == WM_LBUTTONDOWN ? ChildWindowFromPoint(client, unpack_point(data)) : NULL;
+        command_document(client, clicked && clicked->owner ? owner_of(clicked) : clicked,
+                         WM_MDIACTIVATE);
+        break;
+    case WM_SIZE:
+        if (active && IsZoomed(active))
+            move_to(active, full_size(client), 0);
+        break;
+    default:
+        return DefWindowProc(client, message, word, data);
+    }
+    return 0;
+}
+
+uint32_t DefFrameProc(Window *frame, Handle handle, unsigned message, unsigned word, uint32_t data)
+{
+    Window *client = window_of(frame->win, handle);
+    Window *chosen = client && message == WM_COMMAND && word >= client->mdi.first_id
+                         ? GetDlgItem(client, word)
+                         : NULL;
+    if (chosen) {
+        activate_document(client, chosen);
+        OpenIcon(chosen);
+    } else if (client && message == WM_SIZE && word != SIZEICONIC) {
+        move_to(client, client_rect(frame), 0);
+    } else if (client && message == WM_SETFOCUS) {
+        SetFocus(frame->win, client);
+    } else if (message == WM_NCACTIVATE) {
+        send_to(client, message, word, data);
+    } else if (message == WM_MENUCHAR && word == '-' &&
+               post_to(active_document(client), WM_SYSCOMMAND, SC_KEYMENU, word)) {
+        return make_long(0, 1);
+    }
+    return DefWindowProc(frame, message, word, data);
+}
+
+uint32_t DefMDIChildProc(Window *document, unsigned message, unsigned word, uint32_t data)
+{
+    Window *client = document->parent;
+    unsigned command = message == WM_SYSCOMMAND ? word & COMMAND_MASK : 0;
+    if (!client)
+        return 0;
+    if (message == WM_CLOSE)
+        return send_to(client, WM_MDIDESTROY, document->handle, 0);
+    if (command == SC_NEXTWINDOW || command == SC_PREVWINDOW)
+        return send_to(client, WM_MDINEXT, document->handle, command == SC_PREVWINDOW);
+    if (message == WM_CHILDACTIVATE || message == WM_SETFOCUS)
+        activate_document(client, document);
+    uint32_t result = DefWindowProc(document, message, word, data);
+    if (message == WM_SETTEXT)
+        list_documents(client, client->mdi.menu);
+    return result;
+}
+
+bool TranslateMDISysAccel(Window *client, Bytes bytes)
+{
+    Win *win = client->win;
+    Message message = take_message(bytes);
+    bool is_key = message.message == WM_KEYDOWN || message.message == WM_SYSKEYDOWN;
+    if (!is_key || !is_key_down(win, VK_CONTROL) || !active_document(client) ||
+        (message.word != VK_F4 && message.word != VK_F6 && message.word != VK_TAB))
+        return false;
+    send_to(active_document(client), WM_SYSCOMMAND,
+            message.word == VK_F4        ? SC_CLOSE
+            : is_key_down(win, VK_SHIFT) ? SC_PREVWINDOW
+                                         : SC_NEXTWINDOW,
+            0);
+    return true;
+}

@@ -1,0 +1,430 @@
+/* What shows of each window, what needs painting, and the contexts that programs paint with. */
+#include "win16/user/user.h"
+
+enum { MOST_LENT_DCS = 64 };
+
+static void cut_out(Region *region, const Window *window)
+{
+    if (has_style(window, WS_VISIBLE))
+        region_with_rect(window->win, region, screen_rect(window), RGN_DIFF);
+}
+
+static Rect screen_client(const Window *window)
+{
+    Point origin = client_origin(window);
+    return rect_moved(client_rect(window), origin.x, origin.y);
+}
+
+void visible_region(const Window *window, unsigned flags, Region *region)
+{
+    Rect rect = flags & AREA_WHOLE ? screen_rect(window) : screen_client(window);
+    for (const Window *outer = window; outer; outer = outer->parent) {
+        if (!has_style(outer, WS_VISIBLE) || (outer != window && has_style(outer, WS_MINIMIZE)))
+            rect = (Rect){0};
+        else if (outer != window)
+            rect = rect_overlap(rect, screen_client(outer));
+    }
+    region_set(window->win, region, rect);
+    if (!(flags & AREA_WITH_CHILDREN) && has_style(window, WS_CLIPCHILDREN) &&
+        !has_style(window, WS_MINIMIZE)) {
+        for (const Window *child = window->first_child; child; child = child->next)
+            cut_out(region, child);
+    }
+    for (const Window *outer = window; outer->parent && region->count; outer = outer->parent) {
+        const Window *sibling =
+            has_style(outer, WS_CLIPSIBLINGS) ? outer->parent->first_child : NULL;
+        for (; sibling && sibling != outer; sibling = sibling->next)
+            cut_out(region, sibling);
+    }
+}
+
+/* ---- Contexts ---- */
+
+void place_dc(Dc *dc)
+{
+    const Window *window = window_of(dc->win, dc->window);
+    region_clear(&dc->visible);
+    if (!window)
+        return;
+    dc->origin =
+        dc->window_flags & AREA_WHOLE ? rect_corner(screen_rect(window)) : client_origin(window);
+    visible_region(window, dc->window_flags, &dc->visible);
+    region_move(&dc->visible, -dc->origin.x, -dc->origin.y);
+}
+
+static Dc *lasting_dc(Win *win)
+{
+    Dc *dc = dc_create(win);
+    if (!dc)
+        win_stop(win, EXIT_FAULTED, "the program has made %d GDI objects, which is the limit",
+                 MOST_OBJECTS);
+    object_of(win, dc->handle, OBJECT_DC)->is_stock = true;
+    return dc;
+}
+
+/* One that has been given back still works until it is lent again, as careless programs need. */
+static Dc *lend_dc(Win *win)
+{
+    User *user = win->user;
+    int index = 0;
+    while (index < user->dc_count && user->dcs[index].is_lent)
+        index++;
+    CachedDc cached = {.is_lent = true};
+    if (index < user->dc_count || index == MOST_LENT_DCS) {
+        index %= MOST_LENT_DCS;
+        cached.dc = user->dcs[index].dc;
+        LIST_REMOVE(user->dcs, user->dc_count, index);
+    } else {
+        cached.dc = lasting_dc(win);
+    }
+    *(CachedDc *)LIST_APPEND(win, user->dcs, user->dc_count) = cached;
+    dc_reset(cached.dc);
+    return cached.dc;
+}
+
+static Dc *aim(Dc *dc, const Window *window, unsigned flags)
+{
+    dc->window = window->handle;
+    dc->window_flags = flags;
+    dc->layout = 0;
+    dc->is_painting = false;
+    return dc;
+}
+
+Dc *GetDC(Win *win, Window *window)
+{
+    if (!window)
+        return aim(lend_dc(win), win->user->desktop, AREA_WITH_CHILDREN);
+    unsigned style = class_word(window->class, GCW_STYLE);
+    Dc **own = style & CS_OWNDC ? &window->dc : style & CS_CLASSDC ? &window->class->dc : NULL;
+    if (own && !*own)
+        *own = lasting_dc(win);
+    return aim(own ? *own : lend_dc(win), window, 0);
+}
+
+Dc *GetWindowDC(Win *win, Window *window)
+{
+    return window ? aim(lend_dc(win), window, AREA_WHOLE | AREA_WITH_CHILDREN) : GetDC(win, NULL);
+}
+
+bool ReleaseDC(Handle window, Dc *dc)
+{
+    (void)window;
+    User *user = dc->win->user;
+    for (int i = 0; i < user->dc_count; i++) {
+        if (user->dcs[i].dc == dc)
+            user->dcs[i].is_lent = false;
+    }
+    return dc->window != 0;
+}
+
+void dcs_leave_window(Window *window)
+{
+    User *user = window->win->user;
+    for (int i = 0; i < user->dc_count; i++) {
+        if (user->dcs[i].dc->window == window->handle)
+            user->dcs[i].is_lent = false;
+    }
+    if (window->dc)
+        object_destroy(window->win->gdi, object_of(window->win, window->dc->handle, OBJECT_DC));
+    window->dc = NULL;
+}
+
+/* ---- Invalidating ---- */
+
+/* Takes `part`, which is on the screen, over. */
+static void add_update(Window *window, Region *part, bool erases)
+{
+    Point origin = client_origin(window);
+    region_move(part, -origin.x, -origin.y);
+    region_with_rect(window->win, part, client_rect(window), RGN_AND);
+    if (part->count) {
+        region_combine(window->win, &window->update, &window->update, part, RGN_OR);
+        window->needs_erasing |= erases;
+        tasks_wake(window->win);
+    }
+    region_clear(part);
+}
+
+void expose(Window *window, const Region *region)
+{
+    if (!has_style(window, WS_VISIBLE) || !region_touches(region, screen_rect(window)))
+        return;
+    Region part = {0};
+    visible_region(window, AREA_WHOLE, &part);
+    region_combine(window->win, &part, &part, region, RGN_AND);
+    if (part.count && !rect_equals(rect_overlap(part.bounds, screen_client(window)), part.bounds))
+        window->needs_frame = true;
+    add_update(window, &part, true);
+    for (Window *child = window->first_child; child; child = child->next)
+        expose(child, region);
+}
+
+void InvalidateRgn(Window *window, Region *region, bool erases)
+{
+    if (!IsWindowVisible(window))
+        return;
+    Region part = {0};
+    Point origin = client_origin(window);
+    region_set(window->win, &part, client_rect(window));
+    if (region)
+        region_combine(window->win, &part, &part, region, RGN_AND);
+    region_move(&part, origin.x, origin.y);
+    for (Window *child = window->first_child; child && !has_style(window, WS_CLIPCHILDREN);
+         child = child->next)
+        expose(child, &part);
+    add_update(window, &part, erases);
+}
+
+void InvalidateRect(Win *win, Window *window, const Rect *rect, bool erases)
+{
+    Region region = {0};
+    region_set(win, &region,
+               rect && window ? rect_ordered(*rect) : (Rect){0, 0, INT16_MAX, INT16_MAX});
+    if (window)
+        InvalidateRgn(window, &region, erases);
+    else
+        expose(win->user->desktop, &region);
+    region_clear(&region);
+}
+
+void redraw(Window *window)
+{
+    if (!window->is_frozen)
+        InvalidateRgn(window, NULL, true);
+}
+
+void redraw_frame(Window *window)
+{
+    window->needs_frame = false;
+    if (IsWindowVisible(window))
+        frame_paint(window);
+}
+
+void ValidateRgn(Window *window, Region *region)
+{
+    if (region)
+        region_combine(window->win, &window->update, &window->update, region, RGN_DIFF);
+    else
+        region_clear(&window->update);
+}
+
+void ValidateRect(Window *window, const Rect *rect)
+{
+    region_with_rect(window->win, &window->update, rect ? *rect : window->update.bounds, RGN_DIFF);
+}
+
+/* ---- Painting ---- */
+
+static bool shows_class_icon(Window *window)
+{
+    return IsIconic(window) && class_word(window->class, GCW_HICON);
+}
+
+static Dc *painting_dc(Window *window)
+{
+    Dc *dc = GetDC(window->win, window);
+    region_copy(window->win, &dc->painted, &window->update);
+    dc->is_painting = true;
+    return dc;
+}
+
+void end_paint(Window *window, Dc *dc)
+{
+    dc->is_painting = false;
+    dc->has_reach = false;
+    ReleaseDC(window->handle, dc);
+}
+
+/* Returns whether the background is still to be erased. */
+static bool erase(Window *window, Dc *dc)
+{
+    if (!window->needs_erasing)
+        return false;
+    window->needs_erasing = false;
+    return !low_word(send_to(window, shows_class_icon(window) ? WM_ICONERASEBKGND : WM_ERASEBKGND,
+                             dc->handle, 0));
+}
+
+static void erase_now(Window *window)
+{
+    if (!window->needs_erasing || !window->update.count)
+        return;
+    Dc *dc = painting_dc(window);
+    window->is_unerased = erase(window, dc);
+    end_paint(window, dc);
+}
+
+static void paint_frame_if_needed(Window *window)
+{
+    if (window->needs_frame) {
+        window->needs_frame = false;
+        send_to(window, WM_NCPAINT, 1, 0);
+    }
+}
+
+void paint_frames(Window *window)
+{
+    Handle children[MOST_WINDOWS];
+    if (!IsWindowVisible(window))
+        return;
+    paint_frame_if_needed(window);
+    erase_now(window);
+    for (int i = 0, count = list_children(window, children); i < count; i++) {
+        Window *child = window_of(window->win, children[i]);
+        if (child && child->task == current_task(window->win))
+            paint_frames(child);
+    }
+}
+
+Dc *begin_paint(Window *window)
+{
+    paint_frame_if_needed(window);
+    window->paintings++;
+    Dc *dc = painting_dc(window);
+    region_clear(&window->update);
+    window->is_unerased |= erase(window, dc);
+    return dc;
+}
+
+Dc *BeginPaint(Window *window, Span record)
+{
+    Dc *dc = begin_paint(window);
+    Rect box = rect_to_logical(dc, dc->painted.bounds);
+    put_words(record, WORDS((int)dc->handle, window->is_unerased, box.left, box.top, box.right,
+                            box.bottom));
+    window->is_unerased = false;
+    return dc;
+}
+
+void EndPaint(Window *window, Bytes record)
+{
+    Cursor cursor = cursor_at(record, 0);
+    Dc *dc = dc_of(window->win, take16(&cursor));
+    if (dc)
+        end_paint(window, dc);
+}
+
+/* A parent comes before its children, as it may paint over them. */
+Window *window_to_paint(Window *window, const Task *task)
+{
+    if (!has_style(window, WS_VISIBLE))
+        return NULL;
+    if ((window->update.count || window->needs_frame) && (!window->task || window->task == task))
+        return window;
+    Window *found = NULL;
+    for (Window *child = window->first_child; child && !found; child = child->next)
+        found = window_to_paint(child, task);
+    return found;
+}
+
+unsigned paint_message(Window *window)
+{
+    paint_frame_if_needed(window);
+    return !window->update.count ? WM_NULL : shows_class_icon(window) ? WM_PAINTICON : WM_PAINT;
+}
+
+void UpdateWindow(Window *window)
+{
+    Handle children[MOST_WINDOWS];
+    if (!IsWindowVisible(window))
+        return;
+    unsigned message = paint_message(window);
+    if (message)
+        send_to(window, message, message == WM_PAINTICON, 0);
+    for (int i = 0, count = list_children(window, children); i < count; i++) {
+        Window *child = window_of(window->win, children[i]);
+        if (child)
+            UpdateWindow(child);
+    }
+}
+
+int GetUpdateRgn(Window *window, Region *region, bool erases)
+{
+    region_copy(window->win, region, &window->update);
+    if (erases)
+        erase_now(window);
+    return region_kind(&window->update);
+}
+
+bool GetUpdateRect(Window *window, Span rect, bool erases)
+{
+    if (erases)
+        erase_now(window);
+    Rect box =
+        window->dc ? rect_to_logical(window->dc, window->update.bounds) : window->update.bounds;
+    put_words(rect, WORDS(box.left, box.top, box.right, box.bottom));
+    return window->update.count > 0;
+}
+
+int ExcludeUpdateRgn(Dc *dc, Window *window)
+{
+    Region rest = {0};
+    region_combine(dc->win, &rest, dc_reach(dc), &window->update, RGN_DIFF);
+    int kind = SelectClipRgn(dc, &rest);
+    region_clear(&rest);
+    return kind;
+}
+
+/* ---- Scrolling ---- */
+
+/* Leaves in `uncovered` what could not be filled by copying. */
+static void scroll(Dc *dc, Point by, Rect area, Rect clip, Region *uncovered)
+{
+    Win *win = dc->win;
+    Region copied = {0};
+    region_copy(win, uncovered, dc_reach(dc));
+    region_with_rect(win, uncovered, clip, RGN_AND);
+    region_copy(win, &copied, uncovered);
+    region_with_rect(win, &copied, area, RGN_AND);
+    region_move(&copied, by.x, by.y);
+    region_combine(win, &copied, &copied, uncovered, RGN_AND);
+    region_with_rect(win, uncovered, rect_around(area, rect_moved(area, by.x, by.y)), RGN_AND);
+    region_combine(win, uncovered, uncovered, &copied, RGN_DIFF);
+    region_copy(win, &dc->reach, &copied);
+    Source source = {dc->bitmap,
+                     rect_moved(copied.bounds, dc->origin.x - by.x, dc->origin.y - by.y), WHITE};
+    paint_source(dc, copied.bounds, source, operation_of(SRCCOPY));
+    dc->has_reach = false;
+    region_clear(&copied);
+}
+
+bool ScrollDC(Dc *dc, int x, int y, const Rect *area, const Rect *clip, Region *region, Span box)
+{
+    Region uncovered = {0};
+    Rect all = dc_reach(dc)->bounds;
+    Rect by = rect_to_device(dc, (Rect){0, 0, x, y});
+    scroll(dc, (Point){rect_width(by), rect_height(by)},
+           area ? rect_ordered(rect_to_device(dc, *area)) : all,
+           clip ? rect_ordered(rect_to_device(dc, *clip)) : all, &uncovered);
+    if (region)
+        region_copy(dc->win, region, &uncovered);
+    Rect bounds = rect_to_logical(dc, uncovered.bounds);
+    put_words(box, WORDS(bounds.left, bounds.top, bounds.right, bounds.bottom));
+    region_clear(&uncovered);
+    return true;
+}
+
+void ScrollWindow(Window *window, int x, int y, const Rect *area, const Rect *clip)
+{
+    Win *win = window->win;
+    Region uncovered = {0};
+    Rect all = client_rect(window);
+    Dc *dc = aim(lend_dc(win), window, area ? 0 : AREA_WITH_CHILDREN);
+    scroll(dc, (Point){x, y}, area ? *area : all, clip ? *clip : all, &uncovered);
+    ReleaseDC(0, dc);
+    Region stale = {0};
+    region_copy(win, &stale, &window->update);
+    region_move(&stale, x, y);
+    InvalidateRgn(window, &stale, false);
+    region_clear(&stale);
+    for (Window *child = area ? NULL : window->first_child; child; child = child->next) {
+        child->rect = rect_moved(child->rect, x, y);
+        child->client = rect_moved(child->client, x, y);
+        win->gdi->layout++;
+    }
+    Point origin = client_origin(window);
+    region_move(&uncovered, origin.x, origin.y);
+    expose(window, &uncovered);
+    region_clear(&uncovered);
+}

@@ -1,0 +1,217 @@
+/* Moving, sizing and stacking windows. */
+#include "win16/user/user.h"
+
+enum { AT_THE_BACK = 1, COUNT_BYTES = 2, DEFERRED_BYTES = 14 };
+
+void calculate_client(Window *window)
+{
+    Win *win = window->win;
+    unsigned stack_top = win->stack_top;
+    Far place = stack_rect(win, window->rect);
+    send_to(window, WM_NCCALCSIZE, 0, place);
+    Rect client = far_rect(win, place);
+    window->client = (Rect){client.left, client.top, MAX(client.left, client.right),
+                            MAX(client.top, client.bottom)};
+    win->stack_top = stack_top;
+    win->gdi->layout++;
+}
+
+static void send_size(Window *window)
+{
+    unsigned kind = IsIconic(window) ? SIZEICONIC : IsZoomed(window) ? SIZEFULLSCREEN : SIZENORMAL;
+    send_to(window, WM_SIZE, kind,
+            make_long(rect_width(window->client), rect_height(window->client)));
+}
+
+void send_size_and_place(Window *window)
+{
+    if (!window->owes_size)
+        return;
+    window->owes_size = false;
+    send_size(window);
+    send_to(window, WM_MOVE, 0, pack_point(rect_corner(window->client)));
+}
+
+SizeLimits size_limits(Window *window)
+{
+    Win *win = window->win;
+    int border = border_width(window->style, window->extended_style);
+    Rect full = rect_grown(client_rect(window->parent), border, border);
+    Rect most = rect_grown(win->user->desktop->rect, FRAME_WIDTH, FRAME_WIDTH);
+    unsigned stack_top = win->stack_top;
+    Far place = stack_words(win, WORDS(ICON_WINDOW_SIDE, ICON_WINDOW_SIDE, rect_width(full),
+                                       rect_height(full), full.left, full.top, LEAST_WINDOW_WIDTH,
+                                       LEAST_WINDOW_HEIGHT, rect_width(most), rect_height(most)));
+    send_to(window, WM_GETMINMAXINFO, 0, place);
+    win->stack_top = stack_top;
+    Cursor cursor = cursor_at(far_bytes(win, place), sizeof(uint32_t));
+    Point size = take_point(&cursor);
+    Point corner = take_point(&cursor);
+    SizeLimits limits = {.full = rect_at(corner.x, corner.y, size.x, size.y),
+                         .least = take_point(&cursor)};
+    limits.most = take_point(&cursor);
+    return limits;
+}
+
+static bool is_owned_by(const Window *window, const Window *owner)
+{
+    for (int depth = 0; window && depth < MOST_WINDOWS; depth++) {
+        window = owner_of(window);
+        if (window == owner)
+            return true;
+    }
+    return false;
+}
+
+/* A window stays behind those that it owns, which come forward with it. */
+static void restack(Window *window, Handle after_handle)
+{
+    Window *parent = window->parent;
+    Window *after =
+        after_handle == AT_THE_BACK ? last_child(parent) : window_of(window->win, after_handle);
+    if (after == window || (after && after->parent != parent))
+        return;
+    window_unlink(window);
+    window_link(window, after);
+    for (Window *other = window->next, *next; other; other = next) {
+        next = other->next;
+        if (!is_owned_by(other, window))
+            continue;
+        Region before = {0};
+        Region now = {0};
+        visible_region(other, AREA_WHOLE | AREA_WITH_CHILDREN, &before);
+        window_unlink(other);
+        window_link(other, after);
+        visible_region(other, AREA_WHOLE | AREA_WITH_CHILDREN, &now);
+        region_combine(window->win, &now, &now, &before, RGN_DIFF);
+        expose(other, &now);
+        region_clear(&before);
+        region_clear(&now);
+        after = other;
+    }
+}
+
+static bool same_size(Rect a, Rect b)
+{
+    return rect_width(a) == rect_width(b) && rect_height(a) == rect_height(b);
+}
+
+/* Nothing is copied: a window that has moved is painted afresh. */
+static void expose_change(Window *window, Region *before, bool has_moved)
+{
+    Win *win = window->win;
+    Region now = {0};
+    Region left = {0};
+    visible_region(window, AREA_WHOLE | AREA_WITH_CHILDREN, &now);
+    region_combine(win, &left, before, &now, RGN_DIFF);
+    if (!has_moved)
+        region_combine(win, &now, &now, before, RGN_DIFF);
+    expose(window->parent, &left);
+    expose(window, &now);
+    region_clear(&now);
+    region_clear(&left);
+}
+
+static void change_place(Window *window, Handle after, Rect rect, unsigned flags)
+{
+    Rect old_rect = window->rect;
+    Rect old_client = window->client;
+    Region before = {0};
+    visible_region(window, AREA_WHOLE | AREA_WITH_CHILDREN, &before);
+    if (!(flags & SWP_NOZORDER))
+        restack(window, after);
+    window->rect = rect;
+    window->client = rect_moved(old_client, rect.left - old_rect.left, rect.top - old_rect.top);
+    if (!same_size(rect, old_rect) || (flags & SWP_DRAWFRAME))
+        calculate_client(window);
+    if (window->is_alive && (flags & (SWP_SHOWWINDOW | SWP_HIDEWINDOW)))
+        set_style(window, WS_VISIBLE, flags & SWP_SHOWWINDOW);
+    window->win->gdi->layout++;
+    window->needs_frame |= (flags & SWP_DRAWFRAME) != 0;
+    if (!(flags & SWP_NOREDRAW))
+        expose_change(window, &before,
+                      !rect_equals(rect, old_rect) || !rect_equals(window->client, old_client));
+    region_clear(&before);
+}
+
+bool SetWindowPos(Window *window, Handle after, int x, int y, int width, int height, unsigned flags)
+{
+    if (!window->parent || !window->is_alive)
+        return false;
+    Rect old = window->client;
+    Point corner = flags & SWP_NOMOVE ? rect_corner(window->rect) : (Point){x, y};
+    Point size = flags & SWP_NOSIZE ? (Point){rect_width(window->rect), rect_height(window->rect)}
+                                    : (Point){MAX(width, 0), MAX(height, 0)};
+    change_place(window, after, rect_at(corner.x, corner.y, size.x, size.y), flags);
+    if (!(window->style & (WS_MINIMIZE | WS_MAXIMIZE)))
+        window->normal = window->rect;
+    place_icon_title(window);
+    if (!(flags & (SWP_NOACTIVATE | SWP_HIDEWINDOW)) && !is_child(window) &&
+        IsWindowVisible(window))
+        activate(window->win, window, false);
+    if (!(flags & SWP_NOREDRAW))
+        paint_frames(window->parent);
+    if (!(flags & SWP_NOACTIVATE) && is_child(window))
+        send_to(window, WM_CHILDACTIVATE, 0, 0);
+    bool owes_size = window->owes_size;
+    if (old.left != window->client.left || old.top != window->client.top)
+        send_to(window, WM_MOVE, 0, pack_point(rect_corner(window->client)));
+    if (!same_size(old, window->client))
+        send_size(window);
+    if (owes_size && (flags & SWP_SHOWWINDOW))
+        send_size_and_place(window);
+    return true;
+}
+
+void move_to(Window *window, Rect rect, unsigned flags)
+{
+    SetWindowPos(window, 0, rect.left, rect.top, rect_width(rect), rect_height(rect),
+                 flags | SWP_NOZORDER | SWP_NOACTIVATE);
+}
+
+bool MoveWindow(Window *window, int x, int y, int width, int height, bool repaints)
+{
+    move_to(window, rect_at(x, y, width, height), repaints || !is_child(window) ? 0 : SWP_NOREDRAW);
+    return true;
+}
+
+bool BringWindowToTop(Window *window)
+{
+    return SetWindowPos(window, 0, 0, 0, 0, 0, SWP_NOMOVE | SWP_NOSIZE);
+}
+
+/* The list of deferred moves is a global block: a count, and then each call's arguments. */
+Handle BeginDeferWindowPos(Win *win, int count)
+{
+    return GlobalAlloc(win, GMEM_MOVEABLE, COUNT_BYTES + MAX(count, 0) * DEFERRED_BYTES);
+}
+
+Handle DeferWindowPos(Handle list, Window *window, Handle after, int x, int y, int width,
+                      int height, unsigned flags)
+{
+    Win *win = window->win;
+    Far start = make_far(selector_of(list), 0);
+    int count = (int)far_word(win, start);
+    uint32_t at = COUNT_BYTES + count * DEFERRED_BYTES;
+    if (count >= MOST_WINDOWS || !GlobalReAlloc(win, list, at + DEFERRED_BYTES, GMEM_MOVEABLE))
+        return 0;
+    far_put_words(win, start, WORDS(count + 1));
+    far_put_words(win, start + at,
+                  WORDS((int)window->handle, (int)after, x, y, width, height, (int)flags));
+    return list;
+}
+
+bool EndDeferWindowPos(Win *win, Handle list)
+{
+    Cursor cursor = cursor_at(global_bytes(win, list), 0);
+    for (int count = take16(&cursor); count > 0; count--) {
+        Window *window = window_of(win, take16(&cursor));
+        Handle after = take16(&cursor);
+        Point corner = take_point(&cursor);
+        Point size = take_point(&cursor);
+        unsigned flags = take16(&cursor);
+        if (window)
+            SetWindowPos(window, after, corner.x, corner.y, size.x, size.y, flags);
+    }
+    return !GlobalFree(win, list);
+}

@@ -1,0 +1,127 @@
+/* The icons, cursors and bitmaps that Windows itself has. They are drawn when they are asked for.
+ */
+#include "win16/user/user.h"
+
+enum {
+    CLEAR = 0xFF00FF,
+    RED = 0x0000FF,
+    BLUE = 0xFF0000,
+    YELLOW = 0x00FFFF,
+    GREEN = 0x008000,
+    INVERTED = 0x00FF00
+};
+
+static Dc *canvas_create(Win *win, int width, int height)
+{
+    Handle bitmap = bitmap_create(win, width, height, false);
+    Dc *dc = bitmap ? CreateCompatibleDC(win, 0) : NULL;
+    if (dc) {
+        SelectObject(dc, bitmap);
+        SetBkMode(dc, TRANSPARENT);
+    }
+    return dc;
+}
+
+static void draw_sign(Dc *dc, ColourRef colour, ColourRef ink, const char *text, int height)
+{
+    Rect all = {0, 0, ICON_SIDE, ICON_SIDE};
+    dc->state.brush.colour = colour;
+    Ellipse(dc, 0, 0, ICON_SIDE, ICON_SIDE);
+    dc->state.font = (Font){.height = height, .weight = FW_BOLD, .face = "Helv"};
+    dc->state.font_handle = 0;
+    SetTextColor(dc, ink);
+    draw_label(dc, text, &all, DT_CENTER | DT_VCENTER | DT_SINGLELINE);
+}
+
+static bool draw_system_icon(Dc *dc, unsigned id)
+{
+    if (id == IDI_HAND)
+        draw_sign(dc, RED, WHITE, "X", 20);
+    else if (id == IDI_QUESTION)
+        draw_sign(dc, GREEN, WHITE, "?", 20);
+    else if (id == IDI_EXCLAMATION)
+        draw_sign(dc, YELLOW, BLACK, "!", 20);
+    else if (id == IDI_ASTERISK)
+        draw_sign(dc, BLUE, WHITE, "i", 20);
+    else if (Rectangle(dc, 1, 4, ICON_SIDE - 1, ICON_SIDE - 4))
+        fill_colour(dc, (Rect){2, 5, ICON_SIDE - 2, 10}, BLUE);
+    return id >= IDI_APPLICATION && id <= IDI_ASTERISK;
+}
+
+/* Those that only point are left to the host's own pointer, and have no dots. */
+static bool draw_system_cursor(Dc *dc, unsigned id)
+{
+    const int middle = ICON_SIDE / 2;
+    if (id == IDC_CROSS) {
+        fill_colour(dc, rect_at(middle - 8, middle, 17, 1), INVERTED);
+        fill_colour(dc, rect_at(middle, middle - 8, 1, 17), INVERTED);
+    }
+    for (int row = -8; id == IDC_WAIT && row <= 8; row++)
+        fill_colour(dc,
+                    rect_at(middle - MIN(abs(row), 6), middle + row, 2 * MIN(abs(row), 6) + 1, 1),
+                    INVERTED);
+    return (id >= IDC_ARROW && id <= IDC_UPARROW) || (id >= IDC_SIZE && id <= IDC_SIZENS);
+}
+
+Handle system_icon(Win *win, unsigned id, bool is_cursor)
+{
+    Dc *dc = canvas_create(win, ICON_SIDE, ICON_SIDE);
+    if (!dc)
+        return 0;
+    fill_colour(dc, (Rect){0, 0, ICON_SIDE, ICON_SIDE}, CLEAR);
+    bool exists = is_cursor ? draw_system_cursor(dc, id) : draw_system_icon(dc, id);
+    Colour dots[ICON_SIDE * ICON_SIDE];
+    Colour *pixels = dc->bitmap->pixels;
+    for (size_t i = 0; i < COUNT_OF(dots); i++) {
+        dots[i] = pixels[i] == CLEAR || pixels[i] == INVERTED ? WHITE : BLACK;
+        pixels[i] = pixels[i] == CLEAR ? BLACK : pixels[i] == INVERTED ? WHITE : pixels[i];
+    }
+    Bitmap mask = {.width = ICON_SIDE, .height = ICON_SIDE, .is_mono = true, .pixels = dots};
+    Handle handle =
+        exists ? icon_create(win, &mask, dc->bitmap, (Point){ICON_SIDE / 2, ICON_SIDE / 2}) : 0;
+    DeleteObject(win, dc->bitmap_handle);
+    DeleteDC(dc);
+    return handle;
+}
+
+Handle system_bitmap(Win *win, unsigned id)
+{
+    static const struct {
+        unsigned id, pressed_id;
+        int part;
+        Arrow arrow;
+    } buttons[] = {
+        {OBM_UPARROW, OBM_UPARROWD, 0, ARROW_UP},
+        {OBM_DNARROW, OBM_DNARROWD, 0, ARROW_DOWN},
+        {OBM_LFARROW, OBM_LFARROWD, 0, ARROW_LEFT},
+        {OBM_RGARROW, OBM_RGARROWD, 0, ARROW_RIGHT},
+        {OBM_COMBO, OBM_COMBO + UINT16_MAX, 0, ARROW_DOWN},
+        {OBM_REDUCE, OBM_REDUCED, HTREDUCE, 0},
+        {OBM_ZOOM, OBM_ZOOMD, HTZOOM, 0},
+        {OBM_RESTORE, OBM_RESTORED, HTZOOM, 0},
+        {OBM_CLOSE, OBM_OLD_CLOSE, HTSYSMENU, 0},
+    };
+    size_t i = 0;
+    while (i < COUNT_OF(buttons) && buttons[i].id != id && buttons[i].pressed_id != id)
+        i++;
+    bool is_button = i < COUNT_OF(buttons);
+    int side = !is_button ? CHECK_MARK_SIDE : buttons[i].part ? CAPTION_HEIGHT - 2 : BAR_WIDTH;
+    Dc *dc =
+        is_button || id == OBM_CHECK || id == OBM_MNARROW ? canvas_create(win, side, side) : NULL;
+    if (!dc)
+        return 0;
+    Rect all = {0, 0, side, side};
+    fill_colour(dc, all, WHITE);
+    if (id == OBM_CHECK)
+        draw_check_mark(dc, (Point){0}, COLOR_MENUTEXT);
+    else if (!is_button)
+        draw_triangle(dc, rect_centre(all), 4, ARROW_RIGHT, COLOR_MENUTEXT);
+    else if (buttons[i].part)
+        draw_frame_button(dc, rect_grown(all, 1, 1), buttons[i].part, buttons[i].id == OBM_RESTORE,
+                          id != buttons[i].id);
+    else
+        draw_arrow_button(dc, all, buttons[i].arrow, id != buttons[i].id);
+    Handle bitmap = dc->bitmap_handle;
+    DeleteDC(dc);
+    return bitmap;
+}

@@ -1,0 +1,270 @@
+/* USER's state, its measures and colours, and hooks. */
+#include "win16/user/user.h"
+
+enum { DEFAULT_DOUBLE_CLICK_TIME = 500, DEFAULT_BLINK_TIME = 530, UNHOOK = -1, GIVE_LINK = -2 };
+
+static void set_colour(Win *win, int index, ColourRef colour)
+{
+    User *user = win->user;
+    if (!user->brushes[index])
+        user->brushes[index] = CreateSolidBrush(win, colour);
+    Object *brush = object_of(win, user->brushes[index], OBJECT_BRUSH);
+    brush->brush.colour = user->colours[index] = colour;
+    brush->is_stock = true;
+}
+
+void user_create(Win *win)
+{
+    static const ColourRef colours[SYSTEM_COLOURS] = {
+        [COLOR_SCROLLBAR] = 0xC0C0C0,
+        [COLOR_BACKGROUND] = 0xC0C0C0,
+        [COLOR_ACTIVECAPTION] = 0x800000,
+        [COLOR_INACTIVECAPTION] = WHITE,
+        [COLOR_MENU] = WHITE,
+        [COLOR_WINDOW] = WHITE,
+        [COLOR_CAPTIONTEXT] = WHITE,
+        [COLOR_ACTIVEBORDER] = 0xC0C0C0,
+        [COLOR_INACTIVEBORDER] = 0xC0C0C0,
+        [COLOR_APPWORKSPACE] = WHITE,
+        [COLOR_HIGHLIGHT] = 0x800000,
+        [COLOR_HIGHLIGHTTEXT] = WHITE,
+        [COLOR_BTNFACE] = 0xC0C0C0,
+        [COLOR_BTNSHADOW] = 0x808080,
+        [COLOR_GRAYTEXT] = 0x808080,
+        [COLOR_BTNHIGHLIGHT] = WHITE,
+    };
+    User *user = win->user = win_allocate(win, sizeof *user);
+    for (int i = 0; i < SYSTEM_COLOURS; i++)
+        set_colour(win, i, colours[i]);
+    Rect screen = {0, 0, win->gdi->screen.width, win->gdi->screen.height};
+    user->double_click_time = DEFAULT_DOUBLE_CLICK_TIME;
+    user->caret.blink_time = DEFAULT_BLINK_TIME;
+    user->pointer_limits = screen;
+    user->pointer = rect_centre(screen);
+    win->gdi->place = place_dc;
+    classes_create(win);
+    desktop_create(win, screen);
+    pc_lend_screen(win->pc, (ScreenClient){draw_screen, take_user_event, win});
+}
+
+void user_destroy(User *user)
+{
+    if (!user)
+        return;
+    for (int i = 0; i < MIN(user->windows_made, MOST_WINDOWS); i++)
+        window_forget(&user->windows[i]);
+    for (int i = 0; i < user->menus_used; i++)
+        menu_forget(&user->menus[i]);
+    for (int i = 0; i < MOST_TASKS; i++)
+        free(user->queues[i].posted);
+    while (user->classes) {
+        Class *class = user->classes;
+        user->classes = class->next;
+        free(class);
+    }
+    atoms_destroy(&user->names);
+    free(user->timers);
+    free(user->dcs);
+    free(user->icons);
+    free(user->clipboard.items);
+    free(user->clipboard.host_text);
+    free(user);
+}
+
+void user_end_task(Win *win, Task *task)
+{
+    User *user = win->user;
+    Far harmless = thunk_for(win, "USER", counted("DefWindowProc"), 0);
+    Window *end = user->windows + MIN(user->windows_made, MOST_WINDOWS);
+    for (Window *window = user->windows; window < end; window++) {
+        if (window->task == task) {
+            window->procedure = harmless;
+            window->is_dying = false;
+        }
+    }
+    for (Window *window = user->windows; window < end; window++) {
+        if (window->task == task && window->is_alive)
+            DestroyWindow(window);
+    }
+    user->is_in_menu = false;
+    timers_end(win, 0, task);
+    queue_end(win, task);
+    if (task->module->uses == 1)
+        classes_drop(win, task->module);
+}
+
+bool ExitWindows(Win *win, uint32_t reserved, unsigned status)
+{
+    (void)reserved;
+    Handle windows[MOST_WINDOWS];
+    int count = list_children(win->user->desktop, windows);
+    int asked = 0;
+    while (asked < count && (!window_of(win, windows[asked]) ||
+                             SendMessage(win, windows[asked], WM_QUERYENDSESSION, 0, 0)))
+        asked++;
+    for (int i = 0; i < asked; i++)
+        SendMessage(win, windows[i], WM_ENDSESSION, asked == count, 0);
+    if (asked == count)
+        windows_exit(win, (int)status);
+    return false;
+}
+
+/* The viewer is a program of its own. It is started on the file, at its index. */
+bool WinHelp(Win *win, Handle window, const char *file, unsigned command, uint32_t data)
+{
+    (void)data;
+    char line[2 * LONGEST_PATH_NAME];
+    snprintf(line, sizeof line, "WINHELP.EXE %s", file ? file : "");
+    if (command == HELP_QUIT || WinExec(win, line, SW_SHOWNORMAL) >= LOAD_FIRST_HANDLE)
+        return true;
+    MessageBox(win, window, "Help needs WINHELP.EXE, which is not on the PATH.", "Help",
+               MB_ICONINFORMATION);
+    return false;
+}
+
+uint32_t GetTickCount(Win *win)
+{
+    return win_milliseconds(win);
+}
+
+int GetSystemMetrics(Win *win, int index)
+{
+    const Bitmap *screen = &win->gdi->screen;
+    const int metrics[] = {
+        [SM_CXSCREEN] = screen->width,
+        [SM_CYSCREEN] = screen->height,
+        [SM_CXVSCROLL] = BAR_WIDTH,
+        [SM_CYHSCROLL] = BAR_WIDTH,
+        [SM_CYCAPTION] = CAPTION_HEIGHT,
+        [SM_CXBORDER] = 1,
+        [SM_CYBORDER] = 1,
+        [SM_CXDLGFRAME] = DIALOG_FRAME_WIDTH - 1,
+        [SM_CYDLGFRAME] = DIALOG_FRAME_WIDTH - 1,
+        [SM_CYVTHUMB] = BAR_WIDTH,
+        [SM_CXHTHUMB] = BAR_WIDTH,
+        [SM_CXICON] = ICON_SIDE,
+        [SM_CYICON] = ICON_SIDE,
+        [SM_CXCURSOR] = ICON_SIDE,
+        [SM_CYCURSOR] = ICON_SIDE,
+        [SM_CYMENU] = MENU_ROW_HEIGHT,
+        [SM_CXFULLSCREEN] = screen->width,
+        [SM_CYFULLSCREEN] = screen->height - CAPTION_HEIGHT,
+        [SM_MOUSEPRESENT] = true,
+        [SM_CYVSCROLL] = BAR_WIDTH,
+        [SM_CXHSCROLL] = BAR_WIDTH,
+        [SM_SWAPBUTTON] = win->user->swaps_buttons,
+        [SM_CXMIN] = LEAST_WINDOW_WIDTH,
+        [SM_CYMIN] = LEAST_WINDOW_HEIGHT,
+        [SM_CXSIZE] = CAPTION_HEIGHT - 2,
+        [SM_CYSIZE] = CAPTION_HEIGHT - 2,
+        [SM_CXFRAME] = FRAME_WIDTH,
+        [SM_CYFRAME] = FRAME_WIDTH,
+        [SM_CXMINTRACK] = LEAST_WINDOW_WIDTH,
+        [SM_CYMINTRACK] = LEAST_WINDOW_HEIGHT,
+        [SM_CXICONSPACING] = ICON_SPACING,
+        [SM_CYICONSPACING] = ICON_SPACING,
+    };
+    return (size_t)index < COUNT_OF(metrics) ? metrics[index] : 0;
+}
+
+ColourRef GetSysColor(Win *win, int index)
+{
+    return (unsigned)index < SYSTEM_COLOURS ? win->user->colours[index] : BLACK;
+}
+
+void SetSysColors(Win *win, int count, Bytes indexes, Bytes colours)
+{
+    Cursor which = cursor_at(indexes, 0);
+    Cursor what = cursor_at(colours, 0);
+    while (count-- > 0) {
+        int index = take16(&which);
+        ColourRef colour = take32(&what);
+        if (index < SYSTEM_COLOURS && !which.has_overrun && !what.has_overrun)
+            set_colour(win, index, colour);
+    }
+    SendMessage(win, UINT16_MAX, WM_SYSCOLORCHANGE, 0, 0);
+    InvalidateRect(win, NULL, NULL, true);
+}
+
+unsigned RegisterWindowMessage(Win *win, const char *name)
+{
+    return atom_add(win, &win->user->names, name);
+}
+
+/* ---- Hooks. Each keeps the address of the one before it, and passes it to DefHookProc. ---- */
+
+static Far *hook_of(Win *win, int kind)
+{
+    unsigned index = kind - WH_MSGFILTER;
+    return index < HOOK_KINDS ? &win->user->hooks[index] : NULL;
+}
+
+uint32_t call_hook(Win *win, int kind, int code, unsigned word, uint32_t data)
+{
+    Far hook = *hook_of(win, kind);
+    return hook ? call_guest(win, hook, 0, WORDS(code, (int)word, HIGH_FIRST(data))) : 0;
+}
+
+Far SetWindowsHook(Win *win, int kind, Far function)
+{
+    Far *hook = hook_of(win, kind);
+    Far old = hook ? *hook : 0;
+    if (hook)
+        *hook = function;
+    return old;
+}
+
+/* Hooks pass negative codes on, so DefHookProc can mend the chain. */
+bool UnhookWindowsHook(Win *win, int kind, Far function)
+{
+    Far *hook = hook_of(win, kind);
+    if (!hook || !*hook)
+        return false;
+    if (*hook == function)
+        *hook = call_hook(win, kind, GIVE_LINK, 0, 0);
+    else
+        call_hook(win, kind, UNHOOK, 0, function);
+    return true;
+}
+
+uint32_t DefHookProc(Win *win, int code, unsigned word, uint32_t data, Far link)
+{
+    Far next = far_long(win, link);
+    if (code == GIVE_LINK)
+        return next;
+    if (code != UNHOOK || next != data)
+        return call_guest(win, next, 0, WORDS(code, (int)word, HIGH_FIRST(data)));
+    Far after = call_guest(win, next, 0, WORDS(GIVE_LINK, 0, 0, 0));
+    return far_put_words(win, link, WORDS(HALVES(after)));
+}
+
+bool CallMsgFilter(Win *win, Far message, int code)
+{
+    return low_word(call_hook(win, WH_SYSMSGFILTER, code, 0, message)) ||
+           low_word(call_hook(win, WH_MSGFILTER, code, 0, message));
+}
+
+/* Takes MODE's syntax: COM1:9600,n,8,1. */
+int BuildCommDCB(const char *text, Span block)
+{
+    static const char parities[] = "noems";
+    const size_t block_bytes = 25;
+    char *end;
+    if (strncasecmp(text, "COM", 3) != 0 || !text[3] || text[4] != ':' || block.size < block_bytes)
+        return -1;
+    long speed = strtol(text + 5, &end, 10);
+    end += strspn(end, ", ");
+    const char *parity =
+        *end ? strchr(parities, ansi_lower((uint8_t)*end++)) : parities + EVENPARITY;
+    long bits = strtol(end + strspn(end, ", "), &end, 10);
+    long stops = strtol(end + strspn(end, ", "), &end, 10);
+    if (!parity || speed <= 0)
+        return -1;
+    memset(block.data, 0, block_bytes);
+    block.data[0] = (uint8_t)(text[3] - '1');
+    store16(block.data + 1, (uint16_t)(speed == 11 ? 110 : speed < 100 ? speed * 100 : speed));
+    block.data[3] = (uint8_t)(bits ? bits : 7);
+    block.data[4] = (uint8_t)(parity - parities);
+    block.data[5] = stops == 2 ? TWOSTOPBITS : ONESTOPBIT;
+    return 0;
+}
