@@ -4,7 +4,7 @@ set -euo pipefail
 
 declare -A packages=(
     [build]="gcc libc6-dev cmake nasm libinih-dev libzydis-dev libedit-dev libsdl2-dev libpng-dev
-        console-setup-linux newlib-source xz-utils"
+        console-setup-linux fonts-wine newlib-source xz-utils"
     [test]="libcmocka-dev dosfstools mtools libunicorn-dev zlib1g-dev tmux gdb dosbox xvfb xdotool"
     [lint]="clang-format clang-tidy"
     [bench]="python3 gcc-multilib dosbox qemu-user"

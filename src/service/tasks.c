@@ -132,7 +132,8 @@ void services_abandon_thread(Services *services, const void *thread)
 
 void services_abandon(Services *services, FarPointer return_address)
 {
-    Task *task = &state_of(services)->tasks[(return_address.offset - ROM_RETURN_TRAPS) / TRAP_BYTES];
+    Task *task =
+        &state_of(services)->tasks[(return_address.offset - ROM_RETURN_TRAPS) / TRAP_BYTES];
     if (task->state == TASK_SLEEPING)
         task->state = TASK_UNSTARTED;
 }

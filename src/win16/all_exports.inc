@@ -7,3 +7,4 @@
 #include "win16/libraries/win87em.inc"
 #include "win16/libraries/commdlg.inc"
 #include "win16/libraries/shell.inc"
+#include "win16/libraries/system.inc"

@@ -77,6 +77,10 @@ static const Export shell_rows[] = {
 #include "win16/libraries/shell.inc"
 };
 
+static const Export system_rows[] = {
+#include "win16/libraries/system.inc"
+};
+
 static const BuiltInModule modules[] = {
     {"KERNEL", CALL_TABLE("kernel", "KERNEL", kernel_rows)},
     {"GDI", CALL_TABLE("gdi", "GDI", gdi_rows)},
@@ -86,6 +90,7 @@ static const BuiltInModule modules[] = {
     {"WIN87EM", CALL_TABLE("win87em", "WIN87EM", win87em_rows)},
     {"COMMDLG", CALL_TABLE("commdlg", "COMMDLG", commdlg_rows)},
     {"SHELL", CALL_TABLE("shell", "SHELL", shell_rows)},
+    {"SYSTEM", CALL_TABLE("system", "SYSTEM", system_rows)},
 };
 
 CountedName counted(const char *text)

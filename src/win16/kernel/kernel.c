@@ -118,6 +118,18 @@ void OutputDebugString(Win *win, const char *text)
     kernel_say(win, "the program's debugging output:", text);
 }
 
+void DebugBreak(Win *win)
+{
+    services_notice(win->services, "the program called DebugBreak at %04X:%04X", win->regs->cs,
+                    win->regs->ip);
+}
+
+uint32_t InquireSystem(Win *win, unsigned question, int drive)
+{
+    const uint32_t tick_microseconds = 54925;
+    return question == 0 ? tick_microseconds : question == 1 ? GetDriveType(win, drive) : 0;
+}
+
 unsigned SetErrorMode(Win *win, unsigned mode)
 {
     unsigned old = current_task(win)->error_mode;

@@ -61,6 +61,7 @@ typedef struct {
 typedef struct {
     Handle handle;
     unsigned uses;
+    Far handler; /* In the first of each type: the program's own loader for that type. */
 } LoadedResource;
 
 struct Module {
@@ -89,7 +90,10 @@ typedef struct {
     unsigned psp;
     unsigned show;
     unsigned error_mode;
+    Far own_stack; /* SS:BP, while SwitchStackTo has moved it to another. */
+    unsigned frame_bytes;
     ProtectedPointer dta;
+    bool has_shown;
     bool is_ready;
     Registers entry; /* Where it goes on. */
     int depth;
@@ -203,7 +207,7 @@ void resource_refuse(Win *win, const char *kind, const char *name);
 unsigned atom_add(Win *win, AtomTable *table, const char *name);
 unsigned atom_find(const AtomTable *table, const char *name);
 /* NULL if there is none. */
-const char *atom_name(const AtomTable *table, unsigned atom, char buffer[NUMBER_NAME_BYTES]);
+const char *atom_name(const AtomTable *table, unsigned number, char buffer[NUMBER_NAME_BYTES]);
 void atoms_destroy(AtomTable *table);
 
 /* ---- Files (files.c) ---- */

@@ -85,17 +85,47 @@ void resource_refuse(Win *win, const char *kind, const char *name)
     services_notice(win->services, "the program's %s %s is cut short or damaged", kind, buffer);
 }
 
+static Far *handler_of(Module *module, NeResourceId type)
+{
+    for (size_t i = 0;; i++) {
+        NeResourceId other = module->ne.resources[i].type;
+        if (other.number == type.number && other.name.chars == type.name.chars)
+            return &module->resources[i].handler;
+    }
+}
+
+Far SetResourceHandler(Win *win, Handle instance, const char *type, Far handler)
+{
+    Module *module = module_of(win, instance);
+    for (size_t i = 0; module && i < module->ne.resource_count; i++) {
+        if (matches(module->ne.resources[i].type, type)) {
+            Far old = module->resources[i].handler;
+            module->resources[i].handler = handler;
+            return old;
+        }
+    }
+    return 0;
+}
+
 Handle LoadResource(Win *win, Handle instance, Handle handle)
 {
     const NeResource *resource = resource_of(win, instance, handle);
     if (!resource)
         return 0;
     Module *module = module_of(win, instance);
+    Far handler = *handler_of(module, resource->type);
+    if (handler)
+        return low_word(call_guest(win, handler, instance, WORDS(0, (int)instance, (int)handle)));
     LoadedResource *loaded = &module->resources[handle - 1];
     const Global *global = global_of(win, loaded->handle);
-    if (!global || !global->block || global->owner != module->handle) {
-        Bytes bytes = contents(module, resource);
-        *loaded = (LoadedResource){global_copy(win, bytes.data, bytes.size, module->handle), 0};
+    Bytes bytes = contents(module, resource);
+    Span span = global_span(win, loaded->handle);
+    if (global && global->owner == module->handle && span.data && span.size >= bytes.size) {
+        if (!loaded->uses)
+            memcpy(span.data, bytes.data, bytes.size);
+    } else {
+        loaded->handle = global_copy(win, bytes.data, bytes.size, module->handle);
+        loaded->uses = 0;
     }
     loaded->uses++;
     return loaded->handle;

@@ -160,7 +160,10 @@ bool ShowWindow(Window *window, int way)
         pass_on_activation(window);
         return was_visible;
     }
-    change_size_state(window, way);
+    /* A program's first window keeps the size that it was made with. */
+    if (way != SW_SHOWNORMAL || is_child(window) || current_task(window->win)->has_shown)
+        change_size_state(window, way);
+    current_task(window->win)->has_shown |= !is_child(window);
     bool is_quiet = is_child(window) || way == SW_SHOWNOACTIVATE || way == SW_SHOWNA ||
                     way == SW_SHOWMINNOACTIVE || way == SW_MINIMIZE;
     SetWindowPos(window, 0, 0, 0, 0, 0,

@@ -95,16 +95,24 @@ Handle system_bitmap(Win *win, unsigned id)
         {OBM_DNARROW, OBM_DNARROWD, 0, ARROW_DOWN},
         {OBM_LFARROW, OBM_LFARROWD, 0, ARROW_LEFT},
         {OBM_RGARROW, OBM_RGARROWD, 0, ARROW_RIGHT},
-        {OBM_COMBO, OBM_COMBO + UINT16_MAX, 0, ARROW_DOWN},
+        {OBM_COMBO, 0, 0, ARROW_DOWN},
         {OBM_REDUCE, OBM_REDUCED, HTREDUCE, 0},
         {OBM_ZOOM, OBM_ZOOMD, HTZOOM, 0},
         {OBM_RESTORE, OBM_RESTORED, HTZOOM, 0},
-        {OBM_CLOSE, OBM_OLD_CLOSE, HTSYSMENU, 0},
+        {OBM_CLOSE, 0, HTSYSMENU, 0},
+        {OBM_OLD_CLOSE, 0, HTSYSMENU, 0},
+        {OBM_OLD_UPARROW, 0, 0, ARROW_UP},
+        {OBM_OLD_DNARROW, 0, 0, ARROW_DOWN},
+        {OBM_OLD_LFARROW, 0, 0, ARROW_LEFT},
+        {OBM_OLD_RGARROW, 0, 0, ARROW_RIGHT},
+        {OBM_OLD_REDUCE, 0, HTREDUCE, 0},
+        {OBM_OLD_ZOOM, 0, HTZOOM, 0},
+        {OBM_OLD_RESTORE, 0, HTZOOM, 0},
     };
     size_t i = 0;
     while (i < COUNT_OF(buttons) && buttons[i].id != id && buttons[i].pressed_id != id)
         i++;
-    bool is_button = i < COUNT_OF(buttons);
+    bool is_button = id && i < COUNT_OF(buttons);
     int side = !is_button ? CHECK_MARK_SIDE : buttons[i].part ? CAPTION_HEIGHT - 2 : BAR_WIDTH;
     Dc *dc =
         is_button || id == OBM_CHECK || id == OBM_MNARROW ? canvas_create(win, side, side) : NULL;

@@ -445,9 +445,9 @@ int frame_hit(Window *window, Point on_screen);
 void frame_paint(Window *window);
 void frame_press(Window *window, int part, Point on_screen);
 void drag_window(Window *window, int part, bool by_keys);
-/* `bar` is SB_HORZ, SB_VERT or SB_CTL. */
-void scroll_bar_paint(Window *window, Dc *dc, int bar);
-void scroll_bar_track(Window *window, int bar, Point on_screen);
+/* `which` is SB_HORZ, SB_VERT or SB_CTL. */
+void scroll_bar_paint(Window *window, Dc *dc, int which);
+void scroll_bar_track(Window *window, int which, Point on_screen);
 /* Where a line or page message of a scroll bar leads. */
 int scrolled_position(int position, unsigned code, uint32_t data, int page, int most);
 
@@ -463,7 +463,7 @@ void draw_triangle(Dc *dc, Point centre, int size, Arrow arrow, int colour);
 void draw_arrow_button(Dc *dc, Rect rect, Arrow arrow, bool is_pressed);
 void draw_frame_button(Dc *dc, Rect rect, int part, bool is_full, bool is_pressed);
 void draw_check_mark(Dc *dc, Point corner, int colour);
-void draw_bitmap(Dc *dc, Point corner, Handle bitmap, uint32_t operation);
+void draw_bitmap(Dc *dc, Point corner, Handle handle, uint32_t operation);
 void use_text_colour(Dc *dc, int colour);
 int draw_label(Dc *dc, const char *text, Rect *rect, unsigned format);
 int label_width(Dc *dc, const char *text, int length);
@@ -500,7 +500,7 @@ Menu *system_menu_for_use(Window *window);
 int menu_bar_measure(Window *window, int width);
 void menu_popup_measure(Menu *menu, Window *owner);
 void menu_paint(Menu *menu, Window *owner, Dc *dc, Point corner, bool is_bar);
-void menu_track_mouse(Window *window, bool is_system, Point on_screen);
+void menu_track_mouse(Window *window, bool is_system, Point point);
 void menu_track_key(Window *window, unsigned character);
 
 /* ---- Dialogs (dialogs.c, dialog_keys.c) ---- */
@@ -520,6 +520,7 @@ void get_text(Window *window, char text[LONGEST_NAME]);
 
 /* ---- Controls ---- */
 
+Dc *begin_control_paint(Window *control, Handle given);
 uint32_t control_default(Window *control, unsigned message, unsigned word, uint32_t data);
 /* Changes the drive too. */
 bool go_to_directory(Win *win, const char *path);

@@ -194,7 +194,7 @@ uint32_t ButtonWndProc(Window *button, unsigned message, unsigned word, uint32_t
     Dc *dc;
     switch (message) {
     case WM_PAINT:
-        dc = begin_paint(button);
+        dc = begin_control_paint(button, word);
         paint(button, dc, ODA_DRAWENTIRE);
         end_paint(button, dc);
         break;

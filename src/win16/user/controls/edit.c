@@ -219,7 +219,7 @@ uint32_t EditWndProc(Window *window, unsigned message, unsigned word, uint32_t d
         lay_out_again(edit);
         return 0;
     case WM_PAINT:
-        dc = begin_paint(window);
+        dc = begin_control_paint(window, word);
         edit_paint(edit, dc);
         end_paint(window, dc);
         return 0;

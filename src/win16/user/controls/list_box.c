@@ -320,7 +320,7 @@ uint32_t ListBoxWndProc(Window *window, unsigned message, unsigned word, uint32_
         window->is_frozen = true;
         return serve_list(list, LB_RESETCONTENT, 0, 0);
     case WM_PAINT:
-        dc = begin_paint(window);
+        dc = begin_control_paint(window, word);
         list_paint(list, dc);
         end_paint(window, dc);
         return 0;

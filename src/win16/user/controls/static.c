@@ -18,6 +18,15 @@ uint32_t control_default(Window *control, unsigned message, unsigned word, uint3
     return result;
 }
 
+/* A subclass that has begun painting itself passes its context on. */
+Dc *begin_control_paint(Window *control, Handle given)
+{
+    const Dc *dc = dc_of(control->win, given);
+    if (dc && dc->is_painting)
+        region_copy(control->win, &control->update, &dc->painted);
+    return begin_paint(control);
+}
+
 static unsigned kind_of(const Window *control)
 {
     return control->style & KIND_MASK;
@@ -71,7 +80,7 @@ uint32_t StaticWndProc(Window *control, unsigned message, unsigned word, uint32_
         Handle own = LoadIcon(win, control->instance, control->text);
         set_icon(control, own ? own : LoadIcon(win, 0, control->text));
     } else if (message == WM_PAINT) {
-        Dc *dc = begin_paint(control);
+        Dc *dc = begin_control_paint(control, word);
         paint(control, dc);
         end_paint(control, dc);
         return 0;
