@@ -5,8 +5,6 @@ include(GNUInstallDirs)
 
 option(EXTDOS_TESTS "Build the tests, examples and benchmarks" ON)
 option(EXTDOS_SDK "Build the extenders and the C library, on x86-64 with newlib-source" ON)
-option(EXTDOS_LTO "Optimise the command as a whole: a slower build, and a faster start" OFF)
-option(EXTDOS_SANITIZE "Build with ASan, UBSan and the fuzz targets; needs clang" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE RelWithDebInfo)
@@ -63,12 +61,6 @@ find_library(INIH_LIBRARY NAMES libinih.a inih REQUIRED)
 target_link_libraries(extdos PRIVATE extdos_core ${INIH_LIBRARY})
 # So does relocating the tables of calls.
 target_link_options(extdos PRIVATE -no-pie)
-if(EXTDOS_LTO AND CMAKE_C_COMPILER_ID STREQUAL GNU)
-  # The objects hold plain code too, so that the tests link quickly.
-  target_compile_options(extdos_core PRIVATE -flto -ffat-lto-objects)
-  target_link_options(extdos_core INTERFACE
-                      $<IF:$<STREQUAL:$<TARGET_PROPERTY:NAME>,extdos>,-flto=auto,-fno-lto>)
-endif()
 install(TARGETS extdos)
 
 file(GLOB NEWLIB_ARCHIVES /usr/src/newlib/newlib-*.tar.*)

@@ -11,8 +11,7 @@ all: configure
 
 configure:
 	@scripts/install-deps.sh build
-	@cmake -S . -B $(BUILD) -DCMAKE_INSTALL_PREFIX=$(PREFIX) -DEXTDOS_LTO=ON \
-		--log-level=WARNING >/dev/null
+	@cmake -S . -B $(BUILD) -DCMAKE_INSTALL_PREFIX=$(PREFIX) --log-level=WARNING >/dev/null
 
 run: all
 	$(BUILD)/extdos cc -O2 examples/sdk/sieve.c -o $(BUILD)/sieve.exe
