@@ -135,15 +135,55 @@ static void justify(Desk *desk, Window *window)
     window_settle(window);
 }
 
-static void draw_cells(Desk *desk, Window *window, Pair place, Pair size)
+/* A window's place in the stack, and for each cell of the desk, that of the highest opaque one. */
+typedef struct {
+    uint8_t level;
+    uint8_t *levels;
+} Cover;
+
+/* The part of a rectangle that is on the desk, from `first` to just before `end`. */
+static void clip(const Desk *desk, Pair place, Pair size, Pair *first, Pair *end)
+{
+    for (int axis = 0; axis < 2; axis++) {
+        int room = desk->size.axes[axis];
+        first->axes[axis] = clamp(place.axes[axis], 0, room);
+        end->axes[axis] = clamp(place.axes[axis] + size.axes[axis], first->axes[axis], room);
+    }
+}
+
+static void find_levels(Desk *desk, uint8_t *levels)
+{
+    memset(levels, 0, (size_t)desk->size.row * desk->size.column);
+    for (size_t i = 0; i < desk->window_count; i++) {
+        Window *window = desk->stack[i];
+        if (!window_is_visible(window) || !window->is_task)
+            continue;
+        Pair place, size, first, end;
+        window_refresh(window);
+        window_settle(window);
+        window_bounds(window, &place, &size);
+        clip(desk, place, size, &first, &end);
+        for (int row = first.row; row < end.row; row++)
+            memset(levels + row * desk->size.column + first.column, (int)MIN(i, UINT8_MAX),
+                   end.column - first.column);
+    }
+}
+
+static void draw_cells(Desk *desk, Window *window, Pair place, Pair size, Cover cover)
 {
     const Controls *controls = &desk->controls;
     bool is_graphics = shows_graphics(window);
     bool is_plain = !window->fields && controls->mode != MODE_MARK;
     bool blinks = window->is_screen && pc_text_page(window->object.process->machine->pc).blinks;
-    for (int row = 0; row < size.row; row++) {
-        for (int column = 0; column < size.column; column++) {
-            Pair at = pair(window->view.row + row, window->view.column + column);
+    Pair first, end;
+    clip(desk, place, size, &first, &end);
+    for (int row = first.row; row < end.row; row++) {
+        const uint8_t *levels = cover.levels + row * desk->size.column;
+        for (int column = first.column; column < end.column; column++) {
+            if (levels[column] > cover.level)
+                continue;
+            Pair at = pair(window->view.row + row - place.row,
+                           window->view.column + column - place.column);
             Cell cell = is_graphics ? (Cell){' ', 0} : window_cell(window, at);
             if (cell.character == TRANSLUCENT && !window->is_task)
                 continue;
@@ -154,8 +194,7 @@ static void draw_cells(Desk *desk, Window *window, Pair place, Pair size)
                 cell = fields_decorate(window, at, cell);
             if (!is_plain && clipboard_is_marked(controls, window, at))
                 cell.attribute = cell.attribute == MARKED_COLOUR ? PLAIN_ATTRIBUTE : MARKED_COLOUR;
-            desk_put(desk, pair(place.row + row, place.column + column), cell.character,
-                     cell.attribute);
+            desk_put(desk, pair(row, column), cell.character, cell.attribute);
         }
     }
     if (is_graphics)
@@ -163,7 +202,7 @@ static void draw_cells(Desk *desk, Window *window, Pair place, Pair size)
                    "This program shows graphics. Zoom to see them: F12, Z.", PLAIN_ATTRIBUTE);
 }
 
-static void draw_window(Desk *desk, Window *window)
+static void draw_window(Desk *desk, Window *window, Cover cover)
 {
     window_refresh(window);
     justify(desk, window);
@@ -171,7 +210,7 @@ static void draw_window(Desk *desk, Window *window)
     window_bounds(window, &place, &size);
     if (!window->switches[IS_UNFRAMED] && !window->is_zoomed)
         draw_window_frame(desk, window);
-    draw_cells(desk, window, place, size);
+    draw_cells(desk, window, place, size, cover);
 
     Pair at = pair(place.row + window->cursor.row - window->view.row,
                    place.column + window->cursor.column - window->view.column);
@@ -212,9 +251,11 @@ bool desk_compose(Desk *desk)
     desk->surface.wants_pointer = true;
     for (int i = 0; i < desk->size.row * desk->size.column; i++)
         desk->surface.cells[i] = (Cell){BACKDROP, BACKDROP_COLOUR};
+    uint8_t levels[LONGEST_SIDE * LONGEST_SIDE];
+    find_levels(desk, levels);
     for (size_t i = 0; i < desk->window_count; i++) {
         if (window_is_visible(desk->stack[i]))
-            draw_window(desk, desk->stack[i]);
+            draw_window(desk, desk->stack[i], (Cover){(uint8_t)MIN(i, UINT8_MAX), levels});
     }
     Window *pointed = stack_find(desk, desk->controls.pointer, NULL);
     uint8_t icon = pointed ? api_pointer_icon(pointed) : 0;

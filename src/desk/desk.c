@@ -210,14 +210,6 @@ static void check_for_end(Desk *desk, Nanoseconds started)
 
 /* ---- Output ---- */
 
-static bool is_same_text(const Surface *a, const Surface *b)
-{
-    return a->is_text && b->is_text && a->width == b->width && a->height == b->height &&
-           a->cursor.is_visible == b->cursor.is_visible && a->cursor.row == b->cursor.row &&
-           a->cursor.column == b->cursor.column &&
-           memcmp(a->cells, b->cells, a->width * a->height * sizeof(Cell)) == 0;
-}
-
 static void show(Desk *desk, bool is_idle)
 {
     Nanoseconds now = host_monotonic_time();
@@ -227,7 +219,7 @@ static void show(Desk *desk, bool is_idle)
         return;
     desk->may_have_changed = false;
     measure(desk);
-    if (desk_compose(desk) && (is_stale || !is_same_text(&desk->surface, &desk->shown))) {
+    if (desk_compose(desk) && (is_stale || !surface_has_same_text(&desk->surface, &desk->shown))) {
         display_show(desk->display, &desk->surface);
         desk->last_shown = now;
     }

@@ -60,6 +60,8 @@ typedef struct {
 bool surface_make_text(Surface *surface, unsigned columns, unsigned rows);
 bool surface_make_pixels(Surface *surface, unsigned width, unsigned height);
 void surface_free(Surface *surface);
+/* Compares the cells and the cursor's place. False if either holds pixels. */
+bool surface_has_same_text(const Surface *a, const Surface *b);
 /* Draws text as a VGA would. What blinks is drawn as it is at `time`. */
 bool surface_draw_text(Surface *pixels, const Surface *text, Codepage *codepage, Nanoseconds time);
 /* Writes a PNG file, or UTF-8 text, as the name ends in .png or .txt. */

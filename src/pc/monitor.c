@@ -194,14 +194,6 @@ bool monitor_streams(Pc *pc, Stream stream)
     return !monitor->is_whole;
 }
 
-static bool is_same_text(const Surface *a, const Surface *b)
-{
-    return a->is_text && b->is_text && a->width == b->width && a->height == b->height &&
-           a->cursor.is_visible == b->cursor.is_visible && a->cursor.row == b->cursor.row &&
-           a->cursor.column == b->cursor.column &&
-           memcmp(a->cells, b->cells, a->width * a->height * sizeof(Cell)) == 0;
-}
-
 static void refresh(Pc *pc, Nanoseconds host_now)
 {
     Monitor *monitor = &pc->monitor;
@@ -211,8 +203,8 @@ static void refresh(Pc *pc, Nanoseconds host_now)
     Surface previous = monitor->surface;
     monitor->surface = monitor->spare;
     monitor->spare = previous;
-    if (!pc_draw(pc, &monitor->surface) ||
-        (is_same_text(&monitor->surface, &previous) && host_now - monitor->last_shown < STILL_TIME))
+    if (!pc_draw(pc, &monitor->surface) || (surface_has_same_text(&monitor->surface, &previous) &&
+                                            host_now - monitor->last_shown < STILL_TIME))
         return;
     display_show(monitor->display, &monitor->surface);
     monitor->last_shown = host_monotonic_time();

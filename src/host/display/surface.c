@@ -59,6 +59,14 @@ bool surface_make_pixels(Surface *surface, unsigned width, unsigned height)
     return resize(surface, width, height, sizeof(Colour));
 }
 
+bool surface_has_same_text(const Surface *a, const Surface *b)
+{
+    return a->is_text && b->is_text && a->width == b->width && a->height == b->height &&
+           a->cursor.is_visible == b->cursor.is_visible && a->cursor.row == b->cursor.row &&
+           a->cursor.column == b->cursor.column &&
+           memcmp(a->cells, b->cells, a->width * a->height * sizeof(Cell)) == 0;
+}
+
 void surface_free(Surface *surface)
 {
     free(surface->pixels);
