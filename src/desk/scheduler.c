@@ -120,6 +120,8 @@ static void give_turn(Desk *desk, Process *process, Nanoseconds now)
     machine->clock.advanced = desk->clock->advanced;
     process->last_turn = ++desk->serial;
     pass_common_memory(process, true);
+    if (!was_busy && process != desk->foreground)
+        services_expect_idleness(machine->services);
     Nanoseconds wakes = run_machine(process, now + LONGEST_TURN);
     pass_common_memory(process, false);
     desk->may_have_changed = true;

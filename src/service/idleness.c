@@ -8,6 +8,7 @@ enum {
     STACK_SAMPLE_BYTES = 256,
     MOST_WORK_BETWEEN_POLLS = 20000,
     REPEATS_BEFORE_A_NAP = 64,
+    REPEATS_WHEN_EXPECTED = 16,
 };
 
 static uint64_t mix(uint64_t hash, const void *bytes, size_t length)
@@ -60,6 +61,12 @@ void services_note_idle_poll(Services *services)
 void services_note_activity(Services *services)
 {
     state_of(services)->idleness.repeats = 0;
+}
+
+void services_expect_idleness(Services *services)
+{
+    Idleness *idleness = &state_of(services)->idleness;
+    idleness->repeats = MAX(idleness->repeats, REPEATS_BEFORE_A_NAP - REPEATS_WHEN_EXPECTED);
 }
 
 bool services_take_idleness(Services *services)

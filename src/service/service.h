@@ -163,6 +163,8 @@ void services_notice(Services *services, const char *format, ...) PRINTF_LIKE(2,
 void services_dispatch(Services *services, CpuStop stop);
 /* Whether the program has done nothing but poll for a while. Asking starts the count again. */
 bool services_take_idleness(Services *services);
+/* For a program that was idle at its last turn: a few more of the same polls are proof enough. */
+void services_expect_idleness(Services *services);
 
 /* Traces the services in a comma-separated list, or all of them if it is empty. */
 void services_start_tracing(Services *services, const char *names);
