@@ -50,6 +50,7 @@ target_compile_options(dos_libc PRIVATE -O2 -D_GNU_SOURCE -fno-builtin -ffunctio
 set_target_properties(dos_libc PROPERTIES OUTPUT_NAME c ARCHIVE_OUTPUT_DIRECTORY ${SDK}/lib)
 # The maths is in the C library, but makefiles ask for it by name.
 file(WRITE ${SDK}/lib/libm.a "!<arch>\n")
+file(WRITE ${SDK}/lib/libbinmode.a "__files_are_binary = 1;\n")
 
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} include/*.h)
 foreach(file ${headers} program.ld toolchain.cmake)

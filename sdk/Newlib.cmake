@@ -43,7 +43,8 @@ function(add_variant source name)
   set(sources ${sources} ${variant} PARENT_SCOPE)
 endfunction()
 
-foreach(part MALLOC FREE REALLOC CALLOC MEMALIGN VALLOC MALLINFO MALLOC_USABLE_SIZE MALLOPT)
+foreach(part MALLOC FREE REALLOC CALLOC MEMALIGN VALLOC PVALLOC MALLINFO MALLOC_STATS
+        MALLOC_USABLE_SIZE MALLOPT)
   add_variant(stdlib/mallocr malloc_${part} INTERNAL_NEWLIB DEFINE_${part})
 endforeach()
 foreach(family vfprintf vfscanf vfwprintf vfwscanf)

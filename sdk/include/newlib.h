@@ -16,6 +16,8 @@
 #define _UNBUF_STREAM_OPT 1
 #define _WIDE_ORIENT 1
 #define __SINGLE_THREAD__ 1
+#define _POSIX_TIMERS 1
+#define _POSIX_MONOTONIC_CLOCK 1
 
 /* Streams opened as text convert their line ends. */
 #define __SCLE 0x4000

@@ -25,8 +25,10 @@ static int flags_of[MOST_HANDLES];
 
 void __start_files(void)
 {
-    for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++)
-        flags_of[descriptor] = O_RDWR | O_TEXT;
+    extern const char __files_are_binary[] __attribute__((weak)); /* -lbinmode defines it. */
+    _fmode = __files_are_binary ? O_BINARY : _fmode;
+    flags_of[STDIN_FILENO] = flags_of[STDOUT_FILENO] = O_RDWR | _fmode;
+    flags_of[STDERR_FILENO] = O_RDWR | O_TEXT;
 }
 
 static int fail_with(int error)
@@ -203,11 +205,6 @@ int _isatty_r(struct _reent *state, int descriptor)
     RealRegisters regs = {0};
     return call_on(descriptor, DOS_IOCTL, &regs) && (regs.dl & INFO_IS_DEVICE) &&
            (regs.dl & INFO_IS_CONSOLE);
-}
-
-int isatty(int descriptor)
-{
-    return _isatty_r(_REENT, descriptor);
 }
 
 int _fstat_r(struct _reent *state, int descriptor, struct stat *status)

@@ -27,6 +27,7 @@ static const char *const target_options[] = {"-m32",
                                              "-Uunix",
                                              "-U_FORTIFY_SOURCE",
                                              "-D__MSDOS__",
+                                             "-DMSDOS",
                                              "-D__EXTDOS__",
                                              NULL};
 static const char *const link_options[] = {

@@ -73,6 +73,12 @@ static int kinds_in(const Memory *memory, uint32_t address, size_t length)
     if (length > (size_t)UINT32_MAX - address + 1)
         return -1;
     int kinds = 0;
+    if (length > 0 && address + (uint64_t)length <= memory->ram_size) {
+        size_t last = (address + length - 1) >> PAGE_SHIFT;
+        for (size_t page = address >> PAGE_SHIFT; page <= last; page++)
+            kinds |= memory->page_kinds[page];
+        return kinds;
+    }
     for (uint64_t at = address; at < address + (uint64_t)length; at += left_in_page((uint32_t)at)) {
         if (!is_plain(memory, (uint32_t)at, 0))
             return -1;

@@ -289,7 +289,9 @@ static bool takes_spans(const OpenFile *file)
 DosError sft_read_guest(Dos *dos, OpenFile *file, uint32_t address, uint32_t length, uint32_t *done)
 {
     /* A program often asks for far more than there is; what lies beyond may be its code. */
-    if (takes_spans(file) && length > BOUNCE_BYTES) {
+    uint64_t end = (uint64_t)position_of(dos, file) + length;
+    if (takes_spans(file) && length > BOUNCE_BYTES &&
+        end > memory_read32(dos->memory, file->entry + SFT_SIZE)) {
         uint32_t size = sft_size(dos, file);
         length = MIN(length, size - MIN(size, position_of(dos, file)));
     }

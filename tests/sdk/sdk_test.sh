@@ -34,6 +34,14 @@ test_one_program_works_under_every_host() {
     done
 }
 
+test_streams_are_text_unless_binary_is_asked_for() {
+    printf '#include <stdio.h>\nint main(void) { return putchar(getchar()) < 0; }\n' >echo.c
+    extdos cc echo.c -o text.exe
+    extdos cc echo.c -lbinmode -o binary.exe
+    expect_equal "$(printf '\r\n' | extdos text.exe | od -An -tx1)" " 0d 0a"
+    expect_equal "$(printf '\r\n' | extdos binary.exe | od -An -tx1)" " 0d"
+}
+
 test_programs_work_in_dosbox_with_and_without_ems_and_xms() {
     build "$SOURCES/library.c"
     bind_286 list

@@ -23,12 +23,13 @@ void emit_find_selector(Translator *t, SegmentIndex index, SelectorUse use)
     add_detour(t, emit_jump_unless_rcx_zero(code), EXIT_SELECTOR_MISS + index);
 }
 
-/* The host forwards a store to the next load sooner from a general register than from a vector. */
+/* The host forwards a store to a later load at no cost only if the two are of one size. */
 void emit_take_cached_segment(Translator *t, SegmentIndex index)
 {
-    for (uint32_t offset = 0; offset < sizeof(Segment); offset += sizeof(uint64_t)) {
-        emit_load(t->code, 8, RCX, displaced(IN_CACHED_SELECTOR(segment), offset));
-        emit_store(t->code, 8, displaced(IN_SEGMENT(index, selector), offset), RCX);
+    for (uint32_t offset = 0, size; offset < sizeof(Segment); offset += size) {
+        size = offset <= offsetof(Segment, base) ? sizeof(uint32_t) : sizeof(uint64_t);
+        emit_load(t->code, size, RCX, displaced(IN_CACHED_SELECTOR(segment), offset));
+        emit_store(t->code, size, displaced(IN_SEGMENT(index, selector), offset), RCX);
     }
 }
 

@@ -1,0 +1,2 @@
+/* Where Watcom declares int386 and its like. */
+#include <dos.h>
