@@ -28,15 +28,49 @@ static Process *open_window(Desk *desk, const char *name)
     return process;
 }
 
-/* Runs `words` as a program and its arguments if there are any, and else a command or the prompt.
- */
-static bool start(Process *process, Extdos *machine, const char *const *words, const char *command)
+/* A line may start with options for its own machine, as in "host=raw cpu=386 GAME". */
+static const char *skip_option(const char *line)
 {
+    static const char *const names[] = {"host=", "cpu=", "memory=", "extender="};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (strncmp(line, names[i], strlen(names[i])) == 0) {
+            line += strcspn(line, " ");
+            return line + strspn(line, " ");
+        }
+    }
+    return NULL;
+}
+
+static const char *skip_options(const char *line)
+{
+    for (const char *next; (next = skip_option(line));)
+        line = next;
+    return line;
+}
+
+static bool take_options(Extdos *machine, const char *line)
+{
+    for (const char *next; (next = skip_option(line)); line = next) {
+        char option[LONGEST_NAME];
+        snprintf(option, sizeof option, "%.*s", (int)strcspn(line, " "), line);
+        char *value = strchr(option, '=');
+        *value++ = '\0';
+        if (!extdos_set(machine, option, value))
+            return false;
+    }
+    return true;
+}
+
+/* Runs `words` as a program if there are any, and else the line's command or the prompt. */
+static bool start(Process *process, Extdos *machine, const char *const *words, const char *line)
+{
+    const char *command = skip_options(line);
     if (!machine) {
         process_fail(process, EXIT_FAILED, "the host is out of memory");
         return false;
     }
-    if (!(words ? extdos_start(machine, words)
+    if (!take_options(machine, line) ||
+        !(words ? extdos_start(machine, words)
                 : extdos_start_shell(machine, *command ? command : NULL))) {
         process_fail(process, extdos_status(machine), "%s", extdos_error(machine));
         return false;
@@ -138,18 +172,20 @@ static Process *open_named_program_file(Desk *desk, const char *path)
     return process;
 }
 
-Process *desk_open_command(Desk *desk, const char *command)
+Process *desk_open_command(Desk *desk, const char *line)
 {
-    if (names_program_file(command))
-        return open_named_program_file(desk, command);
+    const char *command = skip_options(line);
+    if (names_program_file(line))
+        return open_named_program_file(desk, line);
     Process *process = open_window(desk, base_name(command));
-    if (process && start(process, process_prepare(process), NULL, command))
+    if (process && start(process, process_prepare(process), NULL, line))
         process->file.closes_on_exit = !*command;
     return process;
 }
 
-Process *desk_open_argument(Desk *desk, const char *argument)
+Process *desk_open_argument(Desk *desk, const char *whole)
 {
+    const char *argument = skip_options(whole);
     char line[PATH_MAX];
     const char *words[MOST_WORDS + 1] = {argument};
     if (host_path_kind(argument) != HOST_PATH_FILE) {
@@ -160,13 +196,13 @@ Process *desk_open_argument(Desk *desk, const char *argument)
             count++;
         bool is_simple = count > 0 && count < MOST_WORDS && !strpbrk(argument, "<>|\"");
         if (!is_simple || (host_path_kind(words[0]) != HOST_PATH_FILE && !strpbrk(words[0], "./")))
-            return desk_open_command(desk, argument);
+            return desk_open_command(desk, whole);
     }
-    if (names_program_file(argument))
-        return open_named_program_file(desk, argument);
+    if (names_program_file(whole))
+        return open_named_program_file(desk, whole);
     const char *slash = strrchr(words[0], '/');
     Process *process = open_window(desk, slash ? slash + 1 : words[0]);
     if (process)
-        start(process, process_prepare(process), words, NULL);
+        start(process, process_prepare(process), words, whole);
     return process;
 }

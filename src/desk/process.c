@@ -47,6 +47,7 @@ bool event_list_add(EventList *list, UserEvent event)
 bool process_queue_event(Process *process, UserEvent event)
 {
     process_wake(process);
+    process->desk->last_input = desk_now(process->desk);
     return process->machine && event_list_add(&process->typed, event);
 }
 

@@ -8,6 +8,8 @@
 
 /* The desk looks at the user between turns. */
 #define LONGEST_TURN (4 * MILLISECOND)
+/* For this long after input, a busy program in front has every other turn, to answer it. */
+#define ANSWERING_TIME (250 * MILLISECOND)
 /* A program that never leaves its critical region must not stop the others for good. */
 #define LONGEST_CRITICAL_REGION SECOND
 /* Waking costs more than what an idle program then does, so longer rests all end together. */
@@ -43,6 +45,10 @@ static Process *choose(Desk *desk, Nanoseconds now)
     if (woken && desk->time_of_the_woken < LONGEST_TURN)
         return woken;
     desk->time_of_the_woken = 0;
+    Process *front = desk->foreground;
+    if (can_run(desk, front) && front->is_busy && front != desk->last_runner && desk->last_input &&
+        now - desk->last_input < ANSWERING_TIME)
+        return front;
     if (can_run(desk, holder) && holder->is_busy && now < desk->slice_ends)
         return holder;
     for (size_t i = 0; i < MOST_PROCESSES; i++) {
@@ -119,6 +125,7 @@ static void give_turn(Desk *desk, Process *process, Nanoseconds now)
     bool was_busy = process->is_busy;
     machine->clock.advanced = desk->clock->advanced;
     process->last_turn = ++desk->serial;
+    desk->last_runner = process;
     pass_common_memory(process, true);
     if (!was_busy && process != desk->foreground)
         services_expect_idleness(machine->services);

@@ -175,6 +175,8 @@ struct Desk {
     Process *foreground;
     Process *slice_holder;
     Nanoseconds slice_ends;
+    Nanoseconds last_input; /* When the user last sent a program an event. */
+    const Process *last_runner;
     Nanoseconds time_of_the_woken; /* Since a busy process last had a turn. */
     Nanoseconds idle_since;
 

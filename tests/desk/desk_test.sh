@@ -42,6 +42,15 @@ test_direct_writes_stay_in_their_own_windows() {
     expect_contains "$(row 21)" 'Name:two '
 }
 
+test_raw_vcpi_and_dpmi_programs_run_side_by_side() {
+    cp "$EXTDOS_BUILD"/examples/{raw_switch,vcpi,dpmi_sieve}.com .
+    LIMIT=60 desk 'host=raw cpu=386 raw_switch.com' 'host=vcpi vcpi' dpmi_sieve.com
+    expect_status 0
+    desk 'host=none vcpi.com'
+    expect_status 125
+    expect_contains "$ERR" 'window 1:'
+}
+
 test_a_crash_or_a_loop_harms_no_other_window() {
     printf '\x0F\x0B' >crash.com
     LIMIT=1 desk --keys 'alive' crash.com spin.com notepad.com
