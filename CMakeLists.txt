@@ -12,6 +12,8 @@ endif()
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# Installing and packaging need the product, and not the tests.
+set(CMAKE_SKIP_INSTALL_ALL_DEPENDENCY ON)
 add_compile_options(-Wall -Wextra -Werror)
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 EXTDOS_VERSION="${PROJECT_VERSION}")
 
@@ -67,6 +69,20 @@ file(GLOB NEWLIB_ARCHIVES /usr/src/newlib/newlib-*.tar.*)
 if(EXTDOS_SDK AND NEWLIB_ARCHIVES AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_subdirectory(sdk)
 endif()
+
+if(NOT EXTDOS_SANITIZE)
+  include(cmake/Library.cmake)
+  include(cmake/Package.cmake)
+endif()
+
+# What `make`, `make install` and `make package` build.
+add_custom_target(product)
+add_dependencies(product extdos)
+foreach(part extdos_shared extdos_static man_page sdk)
+  if(TARGET ${part})
+    add_dependencies(product ${part})
+  endif()
+endforeach()
 
 if(EXTDOS_TESTS)
   add_executable(list_calls tools/list_calls.c)

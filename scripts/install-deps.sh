@@ -1,11 +1,15 @@
 #!/bin/bash
-# Installs the Debian packages that a job lacks: install-deps.sh build|test|lint|bench...
+# Installs the Debian packages that a job lacks: install-deps.sh JOB...
 set -euo pipefail
 
 declare -A packages=(
-    [build]="gcc libc6-dev cmake nasm libinih-dev libzydis-dev libedit-dev libsdl2-dev libpng-dev
+    [build]="gcc libc6-dev make cmake nasm libinih-dev libzydis-dev libedit-dev libsdl2-dev libpng-dev
         console-setup-linux fonts-wine newlib-source xz-utils"
-    [test]="libcmocka-dev dosfstools mtools libunicorn-dev zlib1g-dev tmux gdb dosbox xvfb xdotool"
+    [test]="libcmocka-dev dosfstools mtools libunicorn-dev zlib1g-dev tmux gdb dosbox xvfb xdotool
+        strace parallel zsh groff-base pkgconf"
+    [package]="dpkg-dev file"
+    [sanitize]="clang libclang-rt-dev llvm"
+    [aarch64]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"
     [lint]="clang-format clang-tidy"
     [bench]="python3 gcc-multilib dosbox qemu-user"
 )

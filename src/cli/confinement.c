@@ -41,6 +41,7 @@ static Sandbox begin(Extdos *machine)
     const Settings *settings = &machine->settings;
     Sandbox sandbox = sandbox_begin((SandboxNeeds){.opens_window = may_open_window(settings),
                                                    .listens = settings->gdb_port != NO_PORT});
+    sandbox_allow_path(&sandbox, getenv("EXTDOS_FONTS"), SANDBOX_READ);
     drives_allow(machine->drives, &sandbox);
     const char *const outputs[] = {settings->depfile, settings->screenshot, settings->profile,
                                    settings->printer};

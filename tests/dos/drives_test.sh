@@ -1,18 +1,6 @@
 # Host folders as drives, and the standard streams.
 . "$EXTDOS_SOURCE/tests/dos/helpers.sh"
 
-snapshot() {
-    find "$1" -printf '%p %s %m %T@\n' | sort
-}
-
-await_file() {
-    for _ in {1..600}; do
-        [ -e "$1" ] && return
-        sleep 0.05
-    done
-    return 1
-}
-
 # Leaves a file outside C:, and moves into C:.
 make_secret() {
     mkdir outside c

@@ -27,3 +27,15 @@ expect_one_message() {
     expect_contains "$ERR" "$2"
     [[ $ERR == extdos:* && $ERR != *$'\n'* ]] || fail "not one message: $ERR"
 }
+
+snapshot() {
+    find "$1" -printf '%p %s %m %T@\n' | sort
+}
+
+await_file() {
+    for _ in {1..600}; do
+        [ -e "$1" ] && return
+        sleep 0.05
+    done
+    return 1
+}

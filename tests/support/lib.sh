@@ -1,11 +1,11 @@
 # Helpers for script tests. Source this, define test_* functions, and end with run_tests.
 
 set -u
-PATH=$EXTDOS_BUILD:$PATH
+PATH=$EXTDOS_BUILD/emulated:$EXTDOS_BUILD:$PATH
 GUEST=$EXTDOS_BUILD/guest
 SKIPPED=77
 ENGINES=interp
-[ "$(uname -m)" = x86_64 ] && ENGINES="interp jit"
+[ "$(uname -m)" = x86_64 ] && [ ! -d "$EXTDOS_BUILD/emulated" ] && ENGINES="interp jit"
 unset SOURCE_DATE_EPOCH
 
 fail() {

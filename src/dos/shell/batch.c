@@ -3,7 +3,10 @@
 
 #include <stdlib.h>
 
-enum { SAMPLE_BYTES = 16 * KIB };
+enum {
+    SAMPLE_BYTES = 16 * KIB,
+    LARGEST_BATCH_MIB = 16,
+};
 
 typedef enum {
     TEXT_CODEPAGE,
@@ -67,6 +70,13 @@ static DosError load_batch(Dos *dos, Batch *batch, const Path *path, const char 
     if (!string_append(batch->words, sizeof batch->words, tail))
         return DOS_OUT_OF_MEMORY;
 
+    FileStatus status;
+    if (!path_status(dos, path, &status) && status.size > LARGEST_BATCH_MIB * MIB) {
+        batch->is_over = true;
+        error_set(&dos->load_error, EXIT_NOT_RUNNABLE,
+                  "it is larger than the limit of %d MiB for a batch file", LARGEST_BATCH_MIB);
+        return DOS_INVALID_FORMAT;
+    }
     OpenFile *file;
     DosError error = open_batch(dos, batch, 0, &file);
     if (error)

@@ -8,6 +8,7 @@
 #include <strings.h>
 
 enum {
+    LARGEST_FILE_MIB = 256,
     DOS_EXIT = 0x4C00,
     HUGE_PAGE_BYTES = 2 * MIB,
     WORTH_A_HUGE_PAGE = 32 * PAGE_BYTES,
@@ -100,6 +101,9 @@ bool executable_read(FileReader file, Location location, BuiltinKind kind, Execu
 {
     uint32_t start = kind == BUILTIN_DOS4G ? location.stub_at : location.at;
     *executable = (Executable){.kind = kind, .location = location};
+    if (file.size > LARGEST_FILE_MIB * MIB)
+        return error_set(error, EXIT_NOT_RUNNABLE,
+                         "it is larger than the limit of %d MiB for a program", LARGEST_FILE_MIB);
     uint8_t *room = make_room(executable, file.size, start);
     if (!room)
         return error_out_of_memory(error);

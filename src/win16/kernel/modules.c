@@ -107,7 +107,8 @@ static Module *load_file(Win *win, const char *path, LoadFailure *failure)
     if (*failure != LOAD_FIRST_HANDLE) {
         Error cause = *error;
         error_set(error, EXIT_NOT_RUNNABLE, "%s: %s", path_file_name(path),
-                  module->file ? cause.message : "it cannot be read");
+                  module->file ? cause.message
+                               : "it cannot be read, or is over the limit of 64 MiB");
         module_destroy(module);
         return NULL;
     }
