@@ -1,5 +1,6 @@
 /* Prints docs/calls.md from the services' own tables. `make docs` runs it. */
 #include "desk/desk.h"
+#include "win16/win16.h"
 
 #include <stdio.h>
 
@@ -16,6 +17,61 @@ static void print_row(const CallInfo *row)
         printf("| %s | `%s` |\n", row->name, row->shape);
     else
         printf("| %s | |\n", row->name);
+}
+
+static void print_windows_group(const char *module, bool is_documented, Win16Support support,
+                                const char *title)
+{
+    enum { WIDTH = 100 };
+    int column = -1;
+    Win16Function function;
+    for (size_t i = 0; win16_function_at(i, &function); i++) {
+        if (strcmp(function.module, module) != 0 || function.support != support ||
+            function.is_documented != is_documented)
+            continue;
+        if (column < 0)
+            column =
+                printf("\n**%s%s:**", title, is_documented ? "" : ", beyond the 3.0 reference");
+        if (column + (int)strlen(function.name) + (int)sizeof " `` 999" > WIDTH)
+            column = printf("\n`%s` %u", function.name, function.ordinal);
+        else
+            column += printf(" `%s` %u", function.name, function.ordinal);
+    }
+    if (column >= 0)
+        putchar('\n');
+}
+
+static void print_windows(void)
+{
+    static const char *const titles[] = {[WIN16_IMPLEMENTED] = "Implemented",
+                                         [WIN16_CONSTANT] = "Fixed answer",
+                                         [WIN16_VARIABLE] = "Variables",
+                                         [WIN16_LACKING] = "Lacking"};
+    unsigned counts[COUNT_OF(titles)] = {0};
+    unsigned all = 0;
+    Win16Function function;
+    for (size_t i = 0; win16_function_at(i, &function); i++) {
+        counts[function.support] += function.is_documented;
+        all += function.is_documented;
+    }
+    printf("\n## Windows\n\nOf the %u functions that Windows 3.0 documents and exports, %u "
+           "(%.1f%%) are implemented.\n"
+           "Another %u give a fixed answer, as there is no such device or nothing to do in "
+           "standard mode,\n"
+           "and %u stop the program. Each is listed with its ordinal, and traced under its "
+           "module's name.\n",
+           all, counts[WIN16_IMPLEMENTED], 100.0 * counts[WIN16_IMPLEMENTED] / all,
+           counts[WIN16_CONSTANT], counts[WIN16_LACKING]);
+    const char *module = "";
+    for (size_t i = 0; win16_function_at(i, &function); i++) {
+        if (strcmp(function.module, module) == 0)
+            continue;
+        module = function.module;
+        printf("\n### %s\n", module);
+        for (unsigned group = 0; group < 2 * COUNT_OF(titles); group++)
+            print_windows_group(module, group < COUNT_OF(titles), group % COUNT_OF(titles),
+                                titles[group % COUNT_OF(titles)]);
+    }
 }
 
 int main(void)
@@ -35,5 +91,6 @@ int main(void)
         for (size_t row = 0; row < tables[i]->row_count; row++)
             print_row(call_row(tables[i], row));
     }
+    print_windows();
     return 0;
 }

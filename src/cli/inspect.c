@@ -1,6 +1,7 @@
 /* `extdos inspect`: a file's format, its extender, its parts, and how it would be run. */
 #include "cli/cli.h"
 #include "cli/report.h"
+#include "cli/windows_imports.h"
 #include "format/coff.h"
 #include "format/exp.h"
 #include "format/format.h"
@@ -77,6 +78,11 @@ static void report_real_mode(Report *report, const Subject *subject)
     report_imports(report, NULL, 0);
 }
 
+static FileHead head_of(Bytes file)
+{
+    return (FileHead){file.data, MIN(file.size, FORMAT_HEAD_BYTES), (uint32_t)file.size};
+}
+
 static void report_ne(Report *report, const Subject *subject)
 {
     const NeModule *ne = &subject->ne;
@@ -98,6 +104,9 @@ static void report_ne(Report *report, const Subject *subject)
     report_number(report, "relocations", relocations);
     report_number(report, "resources", ne->resource_count);
     report_imports(report, ne->modules, ne->module_count);
+    Bytes file = subject->file;
+    if (win16_runs(head_of(file), reader_of_bytes(&file)))
+        report_windows_imports(report, ne);
     report_open_list(report, "exports");
     for (size_t i = 0; i < ne->export_count; i++) {
         report_open_object(report, NULL);
@@ -176,11 +185,6 @@ static void report_coff(Report *report, const Subject *subject)
     report_imports(report, NULL, 0);
 }
 
-static FileHead head_of(Bytes file)
-{
-    return (FileHead){file.data, MIN(file.size, FORMAT_HEAD_BYTES), (uint32_t)file.size};
-}
-
 typedef void Reporter(Report *report, const Subject *subject);
 
 /* Returns what reports the details. Of a PE or XP file, that is only its stub. */
@@ -220,7 +224,9 @@ static void report_running(Report *report, const Extdos *machine, Subject *subje
     BuiltinKind kind =
         builtin_choose(machine_extender_policy(machine), reader_of_bytes(&subject->file), location);
     const char *how = "dos";
-    if (kind != BUILTIN_NONE)
+    if (kind == BUILTIN_NONE && win16_runs(head, reader_of_bytes(&subject->file)))
+        how = subject->ne.flags & NE_LIBRARY ? "refused" : "windows";
+    else if (kind != BUILTIN_NONE)
         how = subject->linear.module_count || (subject->linear.flags & LINEAR_LIBRARY) ? "refused"
                                                                                        : "builtin";
     else if (location.format != FORMAT_NONE &&

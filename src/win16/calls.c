@@ -269,6 +269,11 @@ static const Thunk *thunk_called(Win *win, const Registers *regs)
     const Thunk *thunk = thunk_at(win, make_far(regs->cs, regs->ip - TRAP_BYTES));
     if (!thunk)
         win_stop(win, EXIT_FAULTED, "the program jumped into the middle of Windows");
+    int module_length = (int)strcspn(thunk->lacking, ".");
+    if (!thunk->row && !thunk->module)
+        win_stop(win, EXIT_FAILED,
+                 "the program called %s, but %.*s.DLL is not on the PATH, or has no such function",
+                 thunk->lacking, module_length, thunk->lacking);
     if (!thunk->row)
         win_stop(win, EXIT_FAILED, "the program called %s, which extdos lacks", thunk->lacking);
     if (thunk->row->type == ROW_LACKING)

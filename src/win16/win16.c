@@ -7,7 +7,9 @@
 
 enum {
     NEW_HEADER_FIELD = 0x3C,
+    NE_IMPORTED_NAMES_FIELD = 0x2A,
     NE_SYSTEM_FIELD = 0x36,
+    LARGEST_STUB = 16 * KIB,
     MOST_FILES = 255,
 };
 
@@ -77,31 +79,47 @@ uint32_t win_milliseconds(Win *win)
 
 /* ---- Starting ---- */
 
+static bool holds(FileReader file, uint32_t at, size_t length, const char *text)
+{
+    uint8_t bytes[LARGEST_STUB];
+    length = file.read(file.owner, at, bytes, MIN(length, sizeof bytes));
+    return memmem(bytes, length, text, strlen(text)) != NULL;
+}
+
+bool win16_runs(FileHead head, FileReader file)
+{
+    uint8_t header[NE_SYSTEM_FIELD + 1];
+    if (head.length < NEW_HEADER_FIELD + sizeof(uint32_t) || !mz_has_signature(head))
+        return false;
+    uint32_t at = load32(head.bytes + NEW_HEADER_FIELD);
+    if (at > LARGEST_STUB || (at + 2 <= head.length && memcmp(head.bytes + at, "NE", 2) != 0) ||
+        file.read(file.owner, at, header, sizeof header) != sizeof header ||
+        memcmp(header, "NE", 2) != 0)
+        return false;
+    if (header[NE_SYSTEM_FIELD] != NE_FOR_WINDOWS && header[NE_SYSTEM_FIELD] != NE_FOR_UNKNOWN)
+        return false;
+    /* A DOS part that does more than ask for Windows may be an extender, and is left to run. */
+    return format_foreign_kind(head, false) ||
+           ((holds(file, 0, at, "Windows") || holds(file, 0, at, "WIN.COM")) &&
+            holds(file, at + load16(header + NE_IMPORTED_NAMES_FIELD), KIB, "\4USER"));
+}
+
 static bool is_windows_program(void *owner, const DosProgram *program)
 {
     const Host *host = owner;
     FileHead head = {program->head, program->head_length, program->file.size};
-    if (!program->head || head.length < NEW_HEADER_FIELD + sizeof(uint32_t) ||
-        !mz_has_signature(head) || (host->win && host->win->client))
-        return false;
-    uint32_t at = load32(head.bytes + NEW_HEADER_FIELD);
-    if (at >= head.length - NE_SYSTEM_FIELD || memcmp(head.bytes + at, "NE", 2) != 0)
-        return false;
-    /* A program with a DOS part that does more than refuse is run as DOS would run it. */
-    NeSystem system = head.bytes[at + NE_SYSTEM_FIELD];
-    return (system == NE_FOR_WINDOWS || system == NE_FOR_UNKNOWN) &&
-           (format_foreign_kind(head, false) ||
-            memmem(head.bytes, at, "Windows", strlen("Windows")));
+    return program->head && !(host->win && host->win->client) && win16_runs(head, program->file);
 }
 
 static bool serve_interrupt(Client *client, uint8_t vector, Registers *regs)
 {
     Win *win = client->owner;
-    if (vector != VECTOR_DOS || regs->ah != DOS_EXIT)
+    if (vector != VECTOR_DOS || !kernel_takes_dos_call(regs))
         return dpmi_serve_client(client, vector, regs);
     win->regs = regs;
     win->stack_top = regs->sp;
-    task_exit(win, regs->al);
+    DOS3Call(win);
+    return true;
 }
 
 static void serve_trap(void *owner)

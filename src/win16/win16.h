@@ -2,11 +2,15 @@
 #ifndef EXTDOS_WIN16_WIN16_H
 #define EXTDOS_WIN16_WIN16_H
 
+#include "format/format.h"
 #include "format/reader.h"
 #include "machine/machine.h"
 
 /* Lets a machine that has not started run Windows programs. It costs nothing until one runs. */
 void win16_offer(Extdos *machine);
+
+/* Whether a file with that start is run as a Windows program, and not by its DOS part. */
+bool win16_runs(FileHead head, FileReader file);
 
 typedef enum {
     WIN16_IMPLEMENTED,

@@ -101,7 +101,8 @@ static Handle create_object(Win *win, unsigned function, Bytes parameters)
 void PlayMetaFileRecord(Dc *dc, Span table, Bytes record, unsigned count)
 {
     Cursor cursor = cursor_at(record, 0);
-    record.size = MIN(record.size, take32(&cursor) * sizeof(uint16_t));
+    size_t size = take32(&cursor) * sizeof(uint16_t);
+    record.size = MIN(record.size, size);
     unsigned function = take16(&cursor);
     unsigned slot = take16(&cursor);
     Bytes parameters = bytes_after(record, RECORD_HEADER_BYTES);

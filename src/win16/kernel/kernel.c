@@ -53,11 +53,23 @@ bool call_dos(Win *win, Registers *regs)
     return !(regs->eflags & FLAG_CF);
 }
 
+bool kernel_takes_dos_call(const Registers *regs)
+{
+    return regs->ah == DOS_EXIT || (regs->ah == DOS_EXEC && regs->al == 0);
+}
+
 void DOS3Call(Win *win)
 {
-    if (win->regs->ah == DOS_EXIT)
-        task_exit(win, win->regs->al);
-    call_dos(win, win->regs);
+    Registers *regs = win->regs;
+    if (!kernel_takes_dos_call(regs)) {
+        call_dos(win, regs);
+        return;
+    }
+    if (regs->ah == DOS_EXIT)
+        task_exit(win, regs->al);
+    regs->ax = (uint16_t)LoadModule(win, far_text(win, make_far(regs->ds, regs->dx)),
+                                    make_far(regs->es, regs->bx));
+    set_flag(regs, FLAG_CF, regs->ax < LOAD_FIRST_HANDLE);
 }
 
 Far GetDOSEnvironment(Win *win)

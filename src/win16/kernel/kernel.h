@@ -15,6 +15,7 @@ enum {
 
     PSP_TAIL = 0x80,
     DOS_GET_DRIVE = 0x19,
+    DOS_EXEC = 0x4B,
     DOS_EXIT = 0x4C,
     DOS_SET_HANDLE_COUNT = 0x67,
 };
@@ -122,6 +123,8 @@ bool kernel_create(Win *win);
 void kernel_destroy(Kernel *kernel);
 /* The value of an import such as __AHINCR, in both halves. */
 uint32_t kernel_variable(Win *win, const char *name);
+/* Windows itself starts and ends programs. */
+bool kernel_takes_dos_call(const Registers *regs);
 /* Int 21h, as the program would call it. False if it sets the carry flag. */
 bool call_dos(Win *win, Registers *regs);
 /* Tells the user something, with a program's words in quotes after it. */

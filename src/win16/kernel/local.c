@@ -11,6 +11,7 @@ enum {
     FIRST_USABLE = 0x10,
     LAST_USABLE = SEGMENT_BYTES - 0x10,
     GROWTH = 1024,
+    CELLS_AT_A_TIME = 32,
 };
 
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
     unsigned size;
     Handle handle; /* Of the block, or 0 if this is a handle's cell. */
     /* The rest is for cells. */
+    bool is_spare;
     unsigned target;
     unsigned flags;
     unsigned locks;
@@ -104,7 +106,7 @@ static LocalBlock *block_at(const LocalHeap *heap, unsigned start)
 static LocalBlock *cell_of(Arena arena, Handle handle)
 {
     LocalBlock *cell = block_at(arena.heap, handle - CELL_OFFSET);
-    return cell && !cell->handle ? cell : NULL;
+    return cell && !cell->handle && !cell->is_spare ? cell : NULL;
 }
 
 static LocalBlock *block_of(Arena arena, Handle handle)
@@ -208,6 +210,26 @@ static void release(Arena arena, unsigned start)
         LIST_REMOVE(arena.heap->blocks, arena.heap->count, index);
 }
 
+static void give_up_cell(Arena arena, unsigned start)
+{
+    *block_at(arena.heap, start) = (LocalBlock){.start = start, .size = GRANULE, .is_spare = true};
+}
+
+/* Cells cannot move, so they are made in batches, to keep them from splitting the heap. */
+static unsigned spare_cell(Arena arena)
+{
+    LocalHeap *heap = arena.heap;
+    for (int index = 0; index < heap->count; index++) {
+        if (heap->blocks[index].is_spare)
+            return heap->blocks[index].start;
+    }
+    unsigned first = carve_or_compact(arena, GRANULE, 0);
+    for (unsigned made = 1, start = first; start;
+         start = made++ < CELLS_AT_A_TIME ? carve(arena, GRANULE) : 0)
+        give_up_cell(arena, start);
+    return first;
+}
+
 Handle local_allocate(Win *win, unsigned selector, unsigned flags, unsigned size)
 {
     Arena arena = arena_in(win, selector);
@@ -215,14 +237,14 @@ Handle local_allocate(Win *win, unsigned selector, unsigned flags, unsigned size
         return 0;
     if (!(flags & LMEM_MOVEABLE))
         return size ? carve_or_compact(arena, (unsigned)round_up(size, GRANULE), flags) : 0;
-    unsigned start = carve_or_compact(arena, GRANULE, flags);
+    unsigned start = spare_cell(arena);
     if (!start)
         return 0;
     *block_at(arena.heap, start) =
         (LocalBlock){.start = start, .size = GRANULE, .flags = flags & LMEM_DISCARDABLE};
     if (size == 0 || local_resize(win, selector, start + CELL_OFFSET, size, flags & ~LMEM_MODIFY))
         return start + CELL_OFFSET;
-    release(arena, start);
+    give_up_cell(arena, start);
     return 0;
 }
 
@@ -288,7 +310,7 @@ bool local_free(Win *win, unsigned selector, Handle handle)
     if (block)
         release(arena, block->start);
     if (has_cell)
-        release(arena, handle - CELL_OFFSET);
+        give_up_cell(arena, handle - CELL_OFFSET);
     return block || has_cell;
 }
 

@@ -167,6 +167,12 @@ Handle AllocResource(Win *win, Handle instance, Handle handle, uint32_t size)
     return resource ? GlobalAlloc(win, GMEM_MOVEABLE, MAX(size, resource->bytes)) : 0;
 }
 
+Handle DirectResAlloc(Win *win, Handle instance, unsigned flags, unsigned size)
+{
+    (void)flags;
+    return module_of(win, instance) ? GlobalAlloc(win, GMEM_MOVEABLE, size) : 0;
+}
+
 int LoadString(Win *win, Handle instance, unsigned id, Span buffer, int capacity)
 {
     char name[NUMBER_NAME_BYTES];

@@ -9,7 +9,7 @@ enum {
     INSTANCE_STACK_FIELDS = 0x0A,
     STACK_MARGIN = 150,
     LONGEST_TAIL = 126,
-    DOS_EXEC = 0x4B,
+
 };
 
 Task *task_of(Win *win, Handle handle)
@@ -308,7 +308,8 @@ Handle LoadModule(Win *win, const char *name, Far parameters)
 {
     Cursor block = cursor_at(far_bytes(win, parameters), sizeof(uint16_t));
     Cursor line = cursor_at(far_bytes(win, take32(&block)), 0);
-    unsigned show = far_word(win, take32(&block) + sizeof(uint16_t));
+    Far way = take32(&block);
+    unsigned show = far_word(win, way) == 2 ? far_word(win, way + 2) : SW_SHOWNORMAL;
     if (block.has_overrun)
         return LoadLibrary(win, name);
     char tail[LONGEST_TAIL + 1];

@@ -171,8 +171,7 @@ static Window *create_from(Win *win, Handle instance, Bytes template, const char
     return dialog;
 }
 
-Window *dialog_create_own(Win *win, Window *owner, const char *title, Point size, HostDialog *host,
-                          void *context)
+Window *dialog_create_own(Win *win, Window *owner, const char *title, Point size, HostDialog *host)
 {
     Point middle = rect_centre(win->user->desktop->rect);
     Creation creation = {.class = DIALOG_CLASS,
@@ -182,10 +181,8 @@ Window *dialog_create_own(Win *win, Window *owner, const char *title, Point size
                          .parent = owner};
     Window *dialog = create_frame(
         win, creation, rect_at(middle.x - size.x / 2, middle.y - size.y / 2, size.x, size.y));
-    if (dialog) {
+    if (dialog)
         dialog->dialog.host = host;
-        dialog->dialog.context = context;
-    }
     return dialog;
 }
 
@@ -199,6 +196,7 @@ int dialog_run(Window *dialog)
     Message message;
     dialog->uses++;
     ReleaseCapture(win);
+    SetCursor(win, 0);
     if (!dialog->dialog.has_ended)
         ShowWindow(dialog, SW_SHOW);
     while (!dialog->dialog.has_ended && dialog->is_alive &&

@@ -32,6 +32,8 @@ static unsigned scan_of(unsigned key)
 
 static uint8_t typed_by(unsigned key, uint8_t shifts)
 {
+    if (key == VK_CLEAR || (key >= VK_PRIOR && key <= VK_DELETE))
+        return 0;
     if (key >= VK_NUMPAD0 && key <= VK_NUMPAD9)
         return (uint8_t)('0' + key - VK_NUMPAD0);
     return scan_of(key) ? (uint8_t)keymap_word((uint8_t)scan_of(key), false, shifts) : 0;

@@ -181,6 +181,41 @@ void TileChildWindows(Window *parent)
     }
 }
 
+/* A bar shows while children lie outside the client area in its direction. */
+void CalcChildScroll(Window *parent, unsigned which)
+{
+    Rect all = client_rect(parent);
+    Rect extent = all;
+    for (Window *child = parent->first_child; child; child = child->next) {
+        if (has_style(child, WS_VISIBLE) && !IsZoomed(child))
+            extent = rect_around(extent, child->rect);
+    }
+    const int ranges[][2] = {[SB_HORZ] = {extent.left, extent.right - all.right},
+                             [SB_VERT] = {extent.top, extent.bottom - all.bottom}};
+    for (unsigned bar = SB_HORZ; bar <= SB_VERT; bar++) {
+        if (which != bar && which != SB_BOTH)
+            continue;
+        SetScrollRange(parent, (int)bar, ranges[bar][0], ranges[bar][1], false);
+        SetScrollPos(parent, (int)bar, 0, true);
+    }
+}
+
+void ScrollChildren(Window *parent, unsigned message, unsigned code, uint32_t data)
+{
+    bool is_upright = message == WM_VSCROLL;
+    const ScrollBar *bar = &parent->bars[is_upright];
+    int page = is_upright ? rect_height(parent->client) : rect_width(parent->client);
+    int to = bar->least +
+             scrolled_position(bar->position - bar->least,
+                               code == SB_LINEUP || code == SB_LINEDOWN ? code + SB_PAGEUP : code,
+                               data - bar->least, code <= SB_LINEDOWN ? CASCADE_STEP : page / 2,
+                               bar->most - bar->least);
+    int by = SetScrollPos(parent, is_upright, to, true) - to;
+    ScrollWindow(parent, is_upright ? 0 : by, is_upright ? by : 0, NULL, NULL);
+    if (code == SB_ENDSCROLL)
+        CalcChildScroll(parent, SB_BOTH);
+}
+
 static void command_document(Window *client, Window *document, unsigned message)
 {
     if (!document || document->parent != client)

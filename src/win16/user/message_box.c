@@ -73,7 +73,7 @@ int MessageBox(Win *win, Handle owner, const char *message, const char *title, u
         MAX(MAX(indent + words.right + MARGIN, row_width(style) + 2 * MARGIN), title_width),
         height + 5 * MARGIN / 2 + BUTTON_HEIGHT};
     Window *dialog = dialog_create_own(win, window_of(win, owner ? owner : GetActiveWindow(win)),
-                                       title, size, serve, NULL);
+                                       title, size, serve);
     if (!dialog)
         return 0;
     if (icon_number)

@@ -219,6 +219,49 @@ static Handle load_icon(Win *win, Handle instance, const char *name, bool is_cur
     return handle;
 }
 
+/* ---- The steps of loading an icon, which shells take for themselves ---- */
+
+unsigned GetIconID(Win *win, Handle directory, uint32_t type)
+{
+    return best_in_directory(global_bytes(win, directory), type == RT_CURSOR);
+}
+
+/* The block that held the resource becomes the icon. */
+Handle LoadIconHandler(Win *win, Handle block, bool is_dib)
+{
+    Handle icon = is_dib ? icon_of_dib(win, global_bytes(win, block), false) : 0;
+    Bytes made = global_bytes(win, icon);
+    block = icon ? GlobalReAlloc(win, block, (uint32_t)made.size, GMEM_MOVEABLE) : 0;
+    if (block)
+        hmemcpy(global_span(win, block), made, (uint32_t)made.size);
+    GlobalFree(win, icon);
+    return block;
+}
+
+/* Returns the sizes of the mask and the image. */
+uint32_t DumpIcon(Win *win, Far block, Span header_size, Span image, Span mask)
+{
+    Icon icon;
+    if (!icon_read(win, far_bytes(win, block), &icon))
+        return 0;
+    unsigned mask_bytes = (unsigned)device_row_bytes(icon.mask.width, 1) * icon.mask.height;
+    unsigned image_bytes =
+        (unsigned)device_row_bytes(icon.image.width, bitmap_depth(&icon.image)) * icon.image.height;
+    icon_forget(&icon);
+    put_words(header_size, WORDS(ICON_HEADER_BYTES));
+    put_words(mask, WORDS(HALVES(block + ICON_HEADER_BYTES)));
+    put_words(image, WORDS(HALVES(block + ICON_HEADER_BYTES + mask_bytes)));
+    return make_long(image_bytes, mask_bytes);
+}
+
+Handle CreateCursorIconIndirect(Win *win, Handle instance, Bytes header, Bytes mask, Bytes image)
+{
+    Cursor cursor = cursor_at(header, sizeof(uint32_t));
+    Point size = take_point(&cursor);
+    unsigned format = high_word(take32(&cursor));
+    return CreateIcon(win, instance, size.x, size.y, format, format >> 8, mask, image);
+}
+
 Handle LoadIcon(Win *win, Handle instance, const char *name)
 {
     return load_icon(win, instance, name, false);

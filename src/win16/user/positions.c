@@ -112,6 +112,17 @@ static void expose_change(Window *window, Region *before, bool has_moved)
     region_clear(&left);
 }
 
+/* A window that moves quietly into what its parent has yet to paint is painted with it. */
+static void expose_with_parent(Window *window)
+{
+    Region pending = {0};
+    Point origin = client_origin(window->parent);
+    region_copy(window->win, &pending, &window->parent->update);
+    region_move(&pending, origin.x, origin.y);
+    expose(window, &pending);
+    region_clear(&pending);
+}
+
 static void change_place(Window *window, Handle after, Rect rect, unsigned flags)
 {
     Rect old_rect = window->rect;
@@ -131,6 +142,8 @@ static void change_place(Window *window, Handle after, Rect rect, unsigned flags
     if (!(flags & SWP_NOREDRAW))
         expose_change(window, &before,
                       !rect_equals(rect, old_rect) || !rect_equals(window->client, old_client));
+    else
+        expose_with_parent(window);
     region_clear(&before);
 }
 

@@ -69,7 +69,6 @@ typedef struct {
     bool has_ended;
     int result;
     HostDialog *host; /* For one of ours. */
-    void *context;
 } Dialog;
 
 typedef struct {
@@ -506,8 +505,7 @@ void menu_track_key(Window *window, unsigned character);
 /* ---- Dialogs (dialogs.c, dialog_keys.c) ---- */
 
 /* One of ours, in the middle of the screen, with its size in pixels. */
-Window *dialog_create_own(Win *win, Window *owner, const char *title, Point size, HostDialog *host,
-                          void *context);
+Window *dialog_create_own(Win *win, Window *owner, const char *title, Point size, HostDialog *host);
 void dialog_start(Window *dialog, uint32_t parameter);
 int dialog_run(Window *dialog);
 /* The button with the focus is the default one while it has it. */

@@ -41,6 +41,8 @@ static void paint(Window *control, Dc *dc)
                                                     [SS_SIMPLE] = DT_SINGLELINE};
     Rect all = client_rect(control);
     unsigned kind = kind_of(control);
+    if (kind == SS_USERITEM)
+        return;
     if (kind >= SS_BLACKRECT && kind <= SS_WHITERECT) {
         fill_system(dc, all, shades[kind - SS_BLACKRECT]);
     } else if (kind >= SS_BLACKFRAME && kind <= SS_WHITEFRAME) {

@@ -1,0 +1,136 @@
+; KERNEL, against the Windows 3.0 reference.
+; options: --display none
+; options: --display none --cpu 286 --host xms
+
+%include "win.inc"
+
+        begin_test "KERNTEST"
+        api KERNEL, GetVersion
+        expect ax, 0003h
+        api KERNEL, GetWinFlags
+        and ax, 0031h
+        expect ax, 0011h                ; Protected, in standard mode.
+
+; A block of over 64 KiB has a selector for each part, and keeps its contents as it grows.
+        api KERNEL, GlobalAlloc, 42h, 1, 8000h
+        mov si, ax
+        api KERNEL, GlobalLock, si
+        add dx, 8
+        mov es, dx
+        expect word [es:7FFEh], 0
+        mov word [es:7FFEh], 1234h
+        api KERNEL, GlobalAlloc, 0, 0, 16
+        api KERNEL, GlobalReAlloc, si, 4, 0, 42h
+        mov si, ax
+        api KERNEL, GlobalSize, si
+        expect dx, 4
+        api KERNEL, GlobalLock, si
+        add dx, 8
+        mov es, dx
+        expect word [es:7FFEh], 1234h
+        api KERNEL, GlobalFree, si
+        expect ax, 0
+        api KERNEL, GlobalLock, si
+        expect dx, 0
+
+; A discardable block can be discarded only while it is not locked.
+        api KERNEL, GlobalAlloc, 102h, 0, 100
+        mov si, ax
+        api KERNEL, GlobalLock, si
+        api KERNEL, GlobalReAlloc, si, 0, 0, 2
+        expect ax, 0
+        api KERNEL, GlobalUnlock, si
+        api KERNEL, GlobalReAlloc, si, 0, 0, 2
+        api KERNEL, GlobalFlags, si
+        expect ax, 4100h
+
+; A moveable local handle points at the block's address, and the heap grows and compacts.
+        api KERNEL, LocalAlloc, 2, 20000
+        mov di, ax
+        api KERNEL, LocalAlloc, 2, 20000
+        mov si, ax
+        api KERNEL, LocalLock, si
+        expect ax, [si]
+        mov bx, ax
+        mov word [bx], 5678h
+        api KERNEL, LocalUnlock, si
+        api KERNEL, LocalAlloc, 0, 30000
+        expect ax, 0
+        api KERNEL, LocalReAlloc, di, 0, 2
+        api KERNEL, LocalReAlloc, si, 45000, 2
+        expect ax, si
+        mov bx, [si]
+        expect word [bx], 5678h
+        api KERNEL, LocalFree, 1234h
+        expect ax, 1234h
+
+; Atoms ignore case, and count their uses.
+        text apple, "Apple"
+        text loud_apple, "APPLE"
+        api KERNEL, AddAtom, ds, apple
+        mov si, ax
+        api KERNEL, AddAtom, ds, loud_apple
+        expect ax, si
+        api KERNEL, DeleteAtom, si
+        api KERNEL, GetAtomName, si, ds, buffer, 20
+        expect_text buffer, "Apple"
+        api KERNEL, DeleteAtom, si
+        api KERNEL, FindAtom, ds, apple
+        expect ax, 0
+
+; Files and profiles.
+        text file, "test.ini"
+        text contents, "; kept", 13, 10, "[Fruit]", 13, 10, "apple = 12 ", 13, 10
+        text fruit, "fruit"
+        text pear, "Pear"
+        api KERNEL, _lcreat, ds, file, 0
+        mov si, ax
+        api KERNEL, _lwrite, si, ds, contents, 30
+        api KERNEL, _lclose, si
+        api KERNEL, WritePrivateProfileString, ds, fruit, ds, pear, ds, apple, ds, file
+        api KERNEL, GetPrivateProfileInt, ds, fruit, ds, apple, 7, ds, file
+        expect ax, 12
+        api KERNEL, GetPrivateProfileInt, ds, pear, ds, apple, 7, ds, file
+        expect ax, 7
+        api KERNEL, OpenFile, ds, file, ds, buffer, 0
+        mov si, ax
+        expect_text buffer + 8, "C:\TEST.INI"
+        api KERNEL, _lread, si, ds, buffer, 100
+        expect ax, 42
+        api KERNEL, _lopen, ds, pear, 0
+        expect ax, -1
+
+; Resources.
+        api USER, LoadString, word [instance], 1, ds, buffer, 4
+        expect_text buffer, "sec"
+        api KERNEL, FindResource, word [instance], 0, 9, 0, RT_STRING
+        expect ax, 0
+
+; Throw leaves a callback, as often as one likes.
+        mov si, 300
+        api KERNEL, Catch, ds, buffer
+        test ax, ax
+        jz .throw
+        expect ax, 77
+        dec word [throws]
+        jz .thrown
+.throw: api GDI, LineDDA, 0, 0, 5, 5, cs, thrower, 0, 0
+        jmp failed
+.thrown: expect si, 300
+
+; A bad pointer fails the call.
+        api KERNEL, lstrlen, 1234h, 0
+        expect ax, 0
+        api KERNEL, _lwrite, 1, ds, 0FFF0h, 100
+        expect ax, -1
+        pass
+
+thrower: api KERNEL, Throw, ds, buffer, 77
+
+        section .data
+throws: dw 300
+
+        resources
+        resource RT_STRING, 1
+        db 5, "first", 6, "second"
+        finish

@@ -1,0 +1,100 @@
+# Windows programs, as a user runs them.
+. "$EXTDOS_SOURCE/tests/support/lib.sh"
+
+CLOCK=$EXTDOS_BUILD/examples/clock.exe
+
+windows() {
+    run extdos --display none --timeout 20 "$@"
+}
+
+test_two_instances_share_a_library_and_exchange_messages() {
+    cp "$GUEST"/win16/{pair.exe,counter.dll} .
+    for engine in $ENGINES; do
+        windows --engine "$engine" pair.exe
+        expect_status 7
+    done
+}
+
+test_a_missing_library_is_named_when_it_is_called() {
+    cp "$GUEST/win16/pair.exe" .
+    windows pair.exe
+    expect_status 125
+    expect_contains "$ERR" "COUNTER.NEXT, but COUNTER.DLL is not on the PATH"
+}
+
+test_only_a_call_of_a_function_that_we_lack_stops_the_program() {
+    windows "$GUEST/win16/needy.exe"
+    expect_status 0
+    windows "$GUEST/win16/needy.exe" call
+    expect_status 125
+    expect_contains "$ERR" "USER.NOSUCHTHING, which extdos lacks"
+}
+
+test_inspect_marks_the_imports_that_we_lack() {
+    run extdos inspect "$GUEST/win16/needy.exe"
+    expect_contains "$(grep NOSUCHTHING <<<"$OUT")" lacking
+    expect_contains "$(grep LoadMenu <<<"$OUT")" extdos
+    expect_contains "$(grep -i '^runs' <<<"$OUT")" windows
+}
+
+test_a_damaged_resource_is_named() {
+    windows "$GUEST/win16/needy.exe"
+    expect_contains "$ERR" 'menu "#1" is cut short or damaged'
+}
+
+test_a_truncated_program_and_a_library_are_refused() {
+    head -c 1500 "$CLOCK" >short.exe
+    windows short.exe
+    expect_status 126
+    expect_contains "$ERR" "is it truncated?"
+    cp "$GUEST/win16/counter.dll" library.exe
+    windows library.exe
+    expect_status 126
+    expect_contains "$ERR" "is a library"
+}
+
+test_the_trace_shows_arguments_and_results() {
+    windows --trace=gdi "$GUEST/win16/paints.exe"
+    expect_contains "$ERR" "gdi TextOut(0x"
+    expect_contains "$ERR" ", 14) -> 1"
+    expect_lacks "$ERR" "BeginPaint"
+}
+
+test_a_batch_file_goes_on_after_a_windows_program() {
+    cp "$GUEST/win16/paints.exe" .
+    printf '@paints\r\n@paints\r\n@echo after\r\n' >both.bat
+    windows both.bat
+    expect_equal "$OUT" after
+}
+
+test_the_clock_rings_at_the_time_set_in_its_dialog() {
+    windows --clock 1990-05-22T06:59:58 --trace=user \
+        --keys '{Alt+C}a7{Tab}0{Enter}{Wait 2500}{Enter}{Alt+C}x' "$CLOCK"
+    expect_status 0
+    expect_contains "$ERR" '"The alarm is ringing.", "Clock", 0x30) -> 1'
+}
+
+test_the_mouse_works_menus_and_the_frame() {
+    windows --keys '{Click 25,32}{Click 40,70}' "$CLOCK"
+    expect_status 0
+    windows --keys '{MouseDown 100,12}{Move 200,112}{MouseUp 200,112}{DoubleClick 112,112}' "$CLOCK"
+    expect_status 0
+}
+
+test_a_screenshot_repeats_exactly_and_has_the_size_of_the_desktop() {
+    for name in first second; do
+        windows --clock 1990-05-22T10:08:00 --timeout 2 --desktop 800x600 \
+            --screenshot $name.png "$CLOCK"
+        expect_status 124
+    done
+    cmp first.png second.png
+    expect_equal "$(od -An -tx1 -j16 -N8 first.png)" " 00 00 03 20 00 00 02 58"
+}
+
+test_text_is_still_drawn_without_the_fonts() {
+    EXTDOS_FONTS=$PWD windows "$GUEST/win16/paints.exe"
+    expect_status 0
+    expect_contains "$ERR" "install fonts-wine"
+}
+
+run_tests
