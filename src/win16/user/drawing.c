@@ -154,6 +154,31 @@ void draw_check_mark(Dc *dc, Point corner, int colour)
         fill_system(dc, rect_at(corner.x + 2 + x, corner.y + tops[x], 1, 2), colour);
 }
 
+static void paint_disc(Dc *dc, Rect rect, int colour)
+{
+    Region disc = {0};
+    Paint paint =
+        paint_of_colour(colour_shown(dc, GetSysColor(dc->win, colour)), operation_of(PATCOPY));
+    region_of_round_rect(dc->win, &disc, rect, (Point){rect_width(rect), rect_height(rect)});
+    paint_region(dc, &disc, &paint);
+    region_clear(&disc);
+}
+
+void draw_choice_box(Dc *dc, Point corner, bool is_round, unsigned check, bool is_pressed)
+{
+    Rect box = rect_at(corner.x, corner.y, CHOICE_BOX_SIDE, CHOICE_BOX_SIDE);
+    int edge = is_pressed ? 2 : 1;
+    void (*shape)(Dc *, Rect, int) = is_round ? paint_disc : fill_system;
+    shape(dc, box, COLOR_WINDOWTEXT);
+    shape(dc, rect_grown(box, -edge, -edge), check == CHECK_IS_GREY ? COLOR_BTNFACE : COLOR_WINDOW);
+    if (check && is_round)
+        paint_disc(dc, rect_grown(box, -3, -3), COLOR_WINDOWTEXT);
+    for (int i = 0; check == 1 && !is_round && i < CHOICE_BOX_SIDE; i++) {
+        fill_system(dc, rect_at(box.left + i, box.top + i, 1, 1), COLOR_WINDOWTEXT);
+        fill_system(dc, rect_at(box.left + i, box.bottom - 1 - i, 1, 1), COLOR_WINDOWTEXT);
+    }
+}
+
 void draw_bitmap(Dc *dc, Point corner, Handle handle, uint32_t operation)
 {
     const Bitmap *bitmap = bitmap_of(dc->win, handle);

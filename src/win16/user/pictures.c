@@ -239,7 +239,7 @@ Handle LoadIconHandler(Win *win, Handle block, bool is_dib)
 }
 
 /* Returns the sizes of the mask and the image. */
-uint32_t DumpIcon(Win *win, Far block, Span header_size, Span image, Span mask)
+uint32_t DumpIcon(Win *win, Far block, Span header_size, Span mask, Span image)
 {
     Icon icon;
     if (!icon_read(win, far_bytes(win, block), &icon))
@@ -251,7 +251,7 @@ uint32_t DumpIcon(Win *win, Far block, Span header_size, Span image, Span mask)
     put_words(header_size, WORDS(ICON_HEADER_BYTES));
     put_words(mask, WORDS(HALVES(block + ICON_HEADER_BYTES)));
     put_words(image, WORDS(HALVES(block + ICON_HEADER_BYTES + mask_bytes)));
-    return make_long(image_bytes, mask_bytes);
+    return make_long(mask_bytes, image_bytes);
 }
 
 Handle CreateCursorIconIndirect(Win *win, Handle instance, Bytes header, Bytes mask, Bytes image)

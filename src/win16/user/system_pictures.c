@@ -84,7 +84,32 @@ Handle system_icon(Win *win, unsigned id, bool is_cursor)
     return handle;
 }
 
-Handle system_bitmap(Win *win, unsigned id)
+static Handle canvas_finish(Dc *dc)
+{
+    Handle bitmap = dc->bitmap_handle;
+    DeleteDC(dc);
+    return bitmap;
+}
+
+/* Rows of check boxes, radio buttons and grey boxes: off and on, and then both pressed. */
+static Handle sheet_of_boxes(Win *win)
+{
+    const int columns = 4;
+    const int rows = 3;
+    Rect all = {0, 0, columns * (CHOICE_BOX_SIDE + 1), rows * CHOICE_BOX_SIDE};
+    Dc *dc = canvas_create(win, all.right, all.bottom);
+    if (!dc)
+        return 0;
+    fill_colour(dc, all, WHITE);
+    for (int row = 0; row < rows; row++) {
+        for (int column = 0; column < columns; column++)
+            draw_choice_box(dc, (Point){column * (CHOICE_BOX_SIDE + 1), row * CHOICE_BOX_SIDE},
+                            row == 1, column % 2 * (row == 2 ? CHECK_IS_GREY : 1), column / 2);
+    }
+    return canvas_finish(dc);
+}
+
+static Handle system_button(Win *win, unsigned id)
 {
     static const struct {
         unsigned id, pressed_id;
@@ -129,7 +154,17 @@ Handle system_bitmap(Win *win, unsigned id)
                           id != buttons[i].id);
     else
         draw_arrow_button(dc, all, buttons[i].arrow, id != buttons[i].id);
-    Handle bitmap = dc->bitmap_handle;
-    DeleteDC(dc);
-    return bitmap;
+    return canvas_finish(dc);
+}
+
+Handle system_bitmap(Win *win, unsigned id)
+{
+    if (id == OBM_CHECKBOXES)
+        return sheet_of_boxes(win);
+    if (id != OBM_SIZE && id != OBM_BTSIZE && id != OBM_BTNCORNERS)
+        return system_button(win, id);
+    Dc *dc = canvas_create(win, BAR_WIDTH, BAR_WIDTH);
+    if (dc)
+        draw_raised(dc, (Rect){0, 0, BAR_WIDTH, BAR_WIDTH}, 1, false);
+    return dc ? canvas_finish(dc) : 0;
 }

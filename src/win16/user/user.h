@@ -28,6 +28,8 @@ enum {
     LEAST_WINDOW_WIDTH = 102,
     LEAST_WINDOW_HEIGHT = 26,
     CHECK_MARK_SIDE = 14,
+    CHOICE_BOX_SIDE = 13,
+    CHECK_IS_GREY = 2,
 };
 
 #define MENU_CLASS "#32768"
@@ -462,6 +464,7 @@ void draw_triangle(Dc *dc, Point centre, int size, Arrow arrow, int colour);
 void draw_arrow_button(Dc *dc, Rect rect, Arrow arrow, bool is_pressed);
 void draw_frame_button(Dc *dc, Rect rect, int part, bool is_full, bool is_pressed);
 void draw_check_mark(Dc *dc, Point corner, int colour);
+void draw_choice_box(Dc *dc, Point corner, bool is_round, unsigned check, bool is_pressed);
 void draw_bitmap(Dc *dc, Point corner, Handle handle, uint32_t operation);
 void use_text_colour(Dc *dc, int colour);
 int draw_label(Dc *dc, const char *text, Rect *rect, unsigned format);

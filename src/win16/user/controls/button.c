@@ -6,9 +6,7 @@ enum {
     CHECK_MASK = 0x03,
     IS_PRESSED = 0x04,
     HAS_FOCUS = 0x08,
-    BOX_SIDE = 13,
     LABEL_GAP = 5,
-    GREYED = 2
 };
 
 static unsigned kind_of(const Window *button)
@@ -51,34 +49,15 @@ static Rect paint_push(Window *button, Dc *dc)
     return paint_label(button, dc, rect_moved(all, is_pressed, is_pressed), true);
 }
 
-static void paint_disc(Dc *dc, Rect rect, int colour)
-{
-    Region disc = {0};
-    Paint paint =
-        paint_of_colour(colour_shown(dc, GetSysColor(dc->win, colour)), operation_of(PATCOPY));
-    region_of_round_rect(dc->win, &disc, rect, (Point){rect_width(rect), rect_height(rect)});
-    paint_region(dc, &disc, &paint);
-    region_clear(&disc);
-}
-
 static Rect paint_choice(Window *button, Dc *dc)
 {
     Rect area = client_rect(button);
     bool is_on_right = has_style(button, BS_LEFTTEXT);
-    Rect box = rect_at(is_on_right ? area.right - BOX_SIDE : 0, (area.bottom - BOX_SIDE) / 2,
-                       BOX_SIDE, BOX_SIDE);
-    int edge = button->state & IS_PRESSED ? 2 : 1;
-    unsigned check = button->state & CHECK_MASK;
-    void (*shape)(Dc *, Rect, int) = is_radio(button) ? paint_disc : fill_system;
-    shape(dc, box, COLOR_WINDOWTEXT);
-    shape(dc, rect_grown(box, -edge, -edge), check == GREYED ? COLOR_BTNFACE : COLOR_WINDOW);
-    if (check && is_radio(button))
-        paint_disc(dc, rect_grown(box, -3, -3), COLOR_WINDOWTEXT);
-    for (int i = 0; check == 1 && !is_radio(button) && i < BOX_SIDE; i++) {
-        fill_system(dc, rect_at(box.left + i, box.top + i, 1, 1), COLOR_WINDOWTEXT);
-        fill_system(dc, rect_at(box.left + i, box.bottom - 1 - i, 1, 1), COLOR_WINDOWTEXT);
-    }
-    area.left = is_on_right ? 1 : BOX_SIDE + LABEL_GAP;
+    Rect box = rect_at(is_on_right ? area.right - CHOICE_BOX_SIDE : 0,
+                       (area.bottom - CHOICE_BOX_SIDE) / 2, CHOICE_BOX_SIDE, CHOICE_BOX_SIDE);
+    draw_choice_box(dc, rect_corner(box), is_radio(button), button->state & CHECK_MASK,
+                    button->state & IS_PRESSED);
+    area.left = is_on_right ? 1 : CHOICE_BOX_SIDE + LABEL_GAP;
     SetBkMode(dc, TRANSPARENT);
     return paint_label(button, dc, area, false);
 }
@@ -218,7 +197,7 @@ uint32_t ButtonWndProc(Window *button, unsigned message, unsigned word, uint32_t
             set_style(button, WS_TABSTOP, word);
         set_state(button, CHECK_MASK,
                   kind_of(button) == BS_3STATE || kind_of(button) == BS_AUTO3STATE
-                      ? MIN(word, GREYED)
+                      ? MIN(word, CHECK_IS_GREY)
                       : word != 0);
         break;
     case BM_GETSTATE:

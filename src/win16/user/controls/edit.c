@@ -85,7 +85,7 @@ static void set_stops(Edit *edit, unsigned count, Far stops)
 static void use_clipboard(Edit *edit, unsigned message)
 {
     bool has_selection = edit->anchor != edit->caret;
-    if (has_selection && !edit->password && (message == WM_COPY || message == WM_CUT))
+    if (has_selection && (message == WM_COPY || message == WM_CUT))
         clipboard_put_text(edit->window, edit->text + selection_start(edit),
                            selection_end(edit) - selection_start(edit));
     if (message != WM_COPY && !has_style(edit->window, ES_READONLY) &&
