@@ -78,7 +78,7 @@ def in_parallel(bench: Bench) -> None:
     compiler = f"{bench.build / 'extdos'} {bench.programs / COMPILERS['CC1PSX'].program}"
     (bench.folder / "one.c").write_text("int triple(int x) { return x * 3; }\n")
     outputs = " ".join(f"out/{number}.s" for number in range(PARALLEL_COMPILES))
-    rules = f"all: {outputs}\n%.s:\n\t@{compiler} -quiet -O2 one.c -o $@\n"
+    rules = f".PHONY: all\nall: {outputs}\n%.s:\n\t@{compiler} -quiet -O2 one.c -o $@\n"
     (bench.folder / "Makefile").write_text(rules)
     seconds = []
     for jobs in (1, 2):
