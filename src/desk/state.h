@@ -222,8 +222,8 @@ static inline bool is_within(Pair at, Pair corner, Pair size)
 /* ---- Processes (process.c, launch.c) and their turns (scheduler.c) ---- */
 
 /* These give NULL only if there is no room. What cannot be started gets a window that says why. */
-Process *desk_open_argument(Desk *desk, const char *argument);
-Process *desk_open_command(Desk *desk, const char *command);
+Process *desk_open_argument(Desk *desk, const char *whole);
+Process *desk_open_command(Desk *desk, const char *line);
 Process *desk_open_program_file(Desk *desk, const ProgramFile *file);
 
 Process *process_create(Desk *desk, const char *title);
