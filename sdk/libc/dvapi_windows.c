@@ -62,8 +62,8 @@ static void query_pair(DvHandle window, uint8_t opcode, int *row, int *column)
 {
     Stream stream = {.opcode = opcode};
     write_stream(window, DV_QUERY_STREAM, &stream, 3);
-    *row = (int8_t)stream.operand;
-    *column = (int8_t)stream.rest[0];
+    *row = stream.operand;
+    *column = stream.rest[0];
 }
 
 DvHandle win_new(const char *title, int title_length, int rows, int columns)
@@ -181,6 +181,9 @@ void qry_cursor(DvHandle window, int *row, int *column)
 void qry_position(DvHandle window, int *row, int *column)
 {
     query_pair(window, POSITION, row, column);
+    /* A window can lie partly above the desk, or to its left. */
+    *row -= *row > INT8_MAX ? UINT8_MAX + 1 : 0;
+    *column -= *column > INT8_MAX ? UINT8_MAX + 1 : 0;
 }
 
 void qry_size(DvHandle window, int *rows, int *columns)

@@ -25,8 +25,7 @@ bool user_may(Desk *desk, const Window *window, Action action)
     return false;
 }
 
-/* Changes a pair along each axis that the program allows, and tells it. `across` names the first.
- */
+/* Changes a pair along each axis that the program allows, and tells it. `across` is the first. */
 static void change(Window *window, Pair *value, Pair wanted, Action across)
 {
     Pair before = *value;

@@ -226,8 +226,7 @@ static void show(Desk *desk, bool is_idle)
     Surface spare = desk->shown;
     desk->shown = desk->surface;
     desk->surface = spare;
-    /* Showing may take a twentieth of the time while programs are busy, or a quarter for graphics.
-     */
+    /* While programs are busy, showing may take a twentieth of the time; a quarter for graphics. */
     Nanoseconds cost = host_monotonic_time() - now;
     desk->next_showing = now + 4 * cost;
     desk->next_busy_showing = now + MAX(FRAME_TIME, cost * (desk->shown.is_text ? 20 : 4));

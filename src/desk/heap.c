@@ -1,5 +1,4 @@
-/* System and common memory, in paragraphs. The records are ours, where no program can spoil them.
- */
+/* System and common memory, in paragraphs. The records are ours, so no program spoils them. */
 #include "desk/state.h"
 
 #include <stdlib.h>

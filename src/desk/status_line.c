@@ -1,5 +1,4 @@
-/* The bottom line: the way to the menu and a tab for each window, or what the present mode wants.
- */
+/* The bottom line: the way to the menu and a tab for each window, or what the mode wants. */
 #include "desk/state.h"
 
 #include <stdio.h>

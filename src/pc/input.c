@@ -1,5 +1,4 @@
-/* The user's events, on their way to the keyboard and the mouse at a pace that programs can follow.
- */
+/* The user's events, on their way to the keyboard and mouse at a pace that programs can follow. */
 #include "pc/keymap.h"
 #include "pc/state.h"
 
@@ -119,8 +118,7 @@ static void move_key(Pc *pc, UserEvent event)
     }
 }
 
-/* False if the event must wait. A key is typed only when there is room, so a paste loses nothing.
- */
+/* False if the event must wait. A key is typed only if there is room, so pastes lose nothing. */
 static bool deliver(Pc *pc, UserEvent event, Nanoseconds now)
 {
     const ScreenClient *client = &pc->monitor.client;

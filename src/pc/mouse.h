@@ -1,5 +1,4 @@
-/* The mouse driver's state. The pointer is laid over the picture, and never drawn in video memory.
- */
+/* The mouse driver's state. The pointer is laid over the picture, not drawn in video memory. */
 #ifndef EXTDOS_PC_MOUSE_H
 #define EXTDOS_PC_MOUSE_H
 

@@ -27,8 +27,7 @@ void pc_destroy(Pc *pc);
  * next be called, in clock_elapsed time. A device that moves that time ends the CPU's run.
  */
 Nanoseconds pc_update(Pc *pc);
-/* Shows what the program has drawn. If it is too soon, returns the host's time to wake, or NEVER.
- */
+/* Shows what the program has drawn. If too soon, returns the host's time to wake, or NEVER. */
 Nanoseconds pc_show_before_sleep(Pc *pc);
 /* After CPU_STOP_SHUTDOWN: resets the CPU and resumes as the CMOS shutdown code says, if any. */
 bool pc_resume_after_shutdown(Pc *pc);

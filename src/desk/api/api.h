@@ -121,8 +121,9 @@ void window_point_at(Window *window, Pair at);
     {{AH(0x15), "SETFLAGS", ""}, message_set_flags}, {{AH(0x16), "GETFLAGS", ""}, message_get_flags}
 // clang-format on
 
-/* ---- Calls that have more than one number (topview.c) ---- */
+/* ---- Calls that have more than one number (topview.c, entry.c) ---- */
 
+void call_do_nothing(Request *request);
 void call_get_memory(Request *request);
 void call_get_memory_from(Request *request, Heap *heap);
 void call_put_memory(Request *request);

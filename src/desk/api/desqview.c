@@ -271,21 +271,21 @@ static void answer_none_in_bx(Request *request)
 }
 
 /* DESQview 2 does nothing for these either. */
-static void do_nothing(Request *request)
+static void refuse(Request *request)
 {
-    (void)request;
+    set_flag(request->regs, FLAG_CF, true);
 }
 
 static const ApiFunction functions[] = {
     {{AX(0xDE00), "get program name", "-> offset=ax"}, answer_none_in_ax},
-    {{AX(0xDE01), "update Open menu", ""}, do_nothing},
-    {{AX(0xDE02), "DESQview 1's set flag", ""}, do_nothing},
-    {{AX(0xDE03), "DESQview 1's get flag", ""}, do_nothing},
+    {{AX(0xDE01), "update Open menu", ""}, call_do_nothing},
+    {{AX(0xDE02), "DESQview 1's set flag", ""}, call_do_nothing},
+    {{AX(0xDE03), "DESQview 1's get flag", ""}, call_do_nothing},
     {{AX(0xDE04), "COMMONMEM", "-> free=bx largest=cx total=dx"}, get_common_memory},
     {{AX(0xDE05), "CONVENMEM", "-> free=bx largest=cx total=dx"}, get_conventional_memory},
     {{AX(0xDE06), "EXPANDMEM", "-> free=bx largest=cx total=dx"}, get_expanded_memory},
     {{AX(0xDE07), "APPNUM", "-> number=ax"}, get_number},
-    {{AX(0xDE09), "reserved", ""}, do_nothing},
+    {{AX(0xDE09), "reserved", ""}, call_do_nothing},
     {{AX(0xDE0A), "DBGPOKE", "character=bl"}, poke},
     {{AX(0xDE0B), "APILEVEL", "needed=bx -> highest=ax"}, require_level},
     {{AX(0xDE0C), "GETMEM", "bytes=bx -> block=es:di:ptr"}, call_get_memory},
@@ -316,6 +316,7 @@ static const ApiFunction functions[] = {
     {{AX(0xDE26), "GETFOREGROUND", "-> task=bx"}, get_foreground},
     {{AX(0xDE27), "ADDINSTANCEDATA", "for_task=bx items=es:di:ptr -> failed=cf"},
      add_instance_data},
+    {{AX(0xDE29), "DESQview/X's, which fail in 2.60", "-> failed=cf"}, refuse},
     {{AX(0xDE2A), "DISPATCHINTAFTERDOS", "task=bx routine=dx:cx"}, dispatch_interrupt},
     {{AX(0xDE2B), "OBJNEXT", "from=es:di -> next=es:di failed=ax"}, get_next_object},
     {{AX(0xDE2C), "WININFO", "window=bx buffer=es:di:out[11] -> failed=ax"},

@@ -66,8 +66,7 @@ static bool serve_system(void *owner, Registers *regs)
     return true;
 }
 
-/* ---- For programs that are only aware of DESQview. Their own video memory is their buffer. ----
- */
+/* ---- For programs that are only aware of DESQview. Their video memory is their buffer. ---- */
 
 static void get_version(Request *request)
 {
@@ -82,7 +81,7 @@ static void describe_buffer(Request *request)
     request->regs->dx = (uint16_t)(page.address >> 4);
 }
 
-static void keep_buffer(Request *request)
+void call_do_nothing(Request *request)
 {
     (void)request;
 }
@@ -93,9 +92,9 @@ static const ApiFunction aware_functions[] = {
      describe_buffer},
     {{AX(0x2B04), "get shadow buffer", "de=cx sq=dx -> rows=bh columns=bl buffer=dx"},
      describe_buffer},
-    {{AX(0x2B05), "stop shadowing", "de=cx sq=dx"}, keep_buffer},
-    {{AH(0xFE), "get video buffer", "assumed=es:di:ptr -> actual=es:di:ptr"}, keep_buffer},
-    {{AH(0xFF), "update from video buffer", "cells=cx first=es:di:ptr"}, keep_buffer},
+    {{AX(0x2B05), "stop shadowing", "de=cx sq=dx"}, call_do_nothing},
+    {{AH(0xFE), "get video buffer", "assumed=es:di:ptr -> actual=es:di:ptr"}, call_do_nothing},
+    {{AH(0xFF), "update from video buffer", "cells=cx first=es:di:ptr"}, call_do_nothing},
 };
 
 static const CallTable aware_calls = CALL_TABLE(

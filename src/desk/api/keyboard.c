@@ -21,8 +21,7 @@ ApiKeyboard *keyboard_of_window(const Window *window)
     return newest;
 }
 
-/* A task's own keyboard leaves keys to the BIOS until the task reads it, or puts it in field mode.
- */
+/* A task's own keyboard leaves keys to the BIOS until it is read, or put in field mode. */
 static bool is_listening(const ApiKeyboard *keyboard)
 {
     const Task *owner = keyboard->object.owner;
@@ -108,8 +107,7 @@ void keyboards_collect(Request *request)
     Pc *pc = request->process->machine->pc;
     ApiKeyboard *keyboard;
     uint16_t key;
-    /* Keys that were typed ahead may be for whatever the program does with the input that it has.
-     */
+    /* Keys typed ahead may be for whatever the program does with the input that it has. */
     while (pc_peek_typed_key(pc, &key) && (keyboard = api_listening_keyboard(request->process)) &&
            !keyboard->object.first) {
         pc_take_key(pc, &key);

@@ -1,5 +1,4 @@
-/* Timers, in hundredths of a second. A running timer holds one message, which is due when it ends.
- */
+/* Timers, in hundredths of a second. One that runs holds a message, which is due when it ends. */
 #include "desk/api/api.h"
 
 #define HUNDREDTH (10 * MILLISECOND)

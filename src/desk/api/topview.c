@@ -332,6 +332,7 @@ static const ApiFunction functions[] = {
     {{AX(0x1015), "SETBIT", "bits=bx"}, raise_soft_interrupts},
     {{AX(0x1016), "ISOBJ", "handle=es:di -> is=bx"}, is_object},
     {{AX(0x1018), "LOCATE", "row=bl column=bh below=es -> window=es"}, locate},
+    {{AX(0x1019), "SOUND, in silence", "hertz=bx ticks=cx"}, call_do_nothing},
     {{AX(0x101A), "OSTACK", ""}, go_to_private_stack},
     {{AX(0x101B), "BEGINC", ""}, call_begin_critical},
     {{AX(0x101C), "ENDC", ""}, call_end_critical},
