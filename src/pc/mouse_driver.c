@@ -128,8 +128,7 @@ static void set_ratio(Pc *pc, Registers *regs)
     pc->mouse.y.mickeys_per_8 = (int16_t)regs->dx;
 }
 
-/* The host sets the mouse's speed, and a pointer that is laid over the picture spoils no drawing.
- */
+/* The host sets the mouse's speed, and a pointer laid over the picture spoils no drawing. */
 static void leave_to_host(Pc *pc, Registers *regs)
 {
     (void)pc;

@@ -1,5 +1,4 @@
-/* The window's keys and mouse. A key is reported by its place, and by what the host's layout types.
- */
+/* The window's keys and mouse. A key is reported by its place, and by what the layout types. */
 #include "host/display/sdl.h"
 
 #define GREY(scan) ((scan) | SCAN_IS_GREY)
