@@ -30,9 +30,10 @@ sanitized:
 		-DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -gline-tables-only' --log-level=WARNING >/dev/null
 	@cmake --build $(BUILD)-sanitize -j $(JOBS)
 
-# The tests under ASan and UBSan, with a short seeded pass of each fuzz target.
+# The tests under ASan and UBSan, with a short seeded pass of each fuzz target. SKIP is a
+# regular expression for tests to leave out.
 test-sanitized: sanitized
-	@ctest --test-dir $(BUILD)-sanitize -j $(JOBS) --output-on-failure
+	@ctest --test-dir $(BUILD)-sanitize -j $(JOBS) --output-on-failure $(if $(SKIP),-E '$(SKIP)')
 
 # ONLY=NAME runs one target of tests/fuzz.
 fuzz: sanitized

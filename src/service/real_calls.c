@@ -125,11 +125,16 @@ void services_interrupt_on_cpu(Services *services, uint8_t vector, Registers *re
     services_call_handler(services, target, regs);
 }
 
+void services_yield(Services *services)
+{
+    services_call_far(services, state_of(services)->empty_routine, &(Registers){0});
+}
+
 void services_breathe(Services *services)
 {
     ServiceState *state = state_of(services);
     if (state->outcome.finished || ++state->direct_calls > DIRECT_CALLS_IN_A_ROW)
-        services_call_far(services, state->empty_routine, &(Registers){0});
+        services_yield(services);
 }
 
 void services_interrupt(Services *services, uint8_t vector, Registers *regs)

@@ -90,6 +90,8 @@ void services_call_far(Services *services, FarPointer target, Registers *regs);
 void services_wait(Services *services);
 /* For a handler that may loop for ever: now and then, lets the machine see to its time-out. */
 void services_breathe(Services *services);
+/* The same at once, after slow work. */
+void services_yield(Services *services);
 /* The program asked for something and there was nothing. Many of these in a row earn it a nap. */
 void services_note_idle_poll(Services *services);
 /* The program did real work, such as output. */

@@ -148,6 +148,14 @@ test_a_time_out_ends_a_run_that_is_blocked_on_a_pipe() {
     expect_ended_in_good_order "$STATUS" 124
 }
 
+test_a_time_out_ends_one_very_long_call() {
+    # Sets mode 12h, fills 64 KiB with line feeds, and has Int 10h write them as one string.
+    printf '\xB8\x12\0\xCD\x10\x68\0\x50\x07\x31\xFF\x83\xC9\xFF\xB0\x0A\xF3\xAA' >long.com
+    printf '\x49\x31\xDB\x31\xD2\xB8\0\x13\xCD\x10\xCD\x20' >>long.com
+    run extdos --timeout 0.3 --display none long.com
+    expect_one_message 124 --timeout
+}
+
 test_a_deep_tree_in_the_temporary_folder_is_removed() {
     use_own_temporary_folder
     start_hoarding

@@ -14,20 +14,20 @@ struc entry
     .high: resw 1           ; The upper half of ECX, EDX and EBX.
 endstruc
 
-DX_POINTS equ 01h           ; These make an offset count from the start of the list.
+DX_POINTS equ 01h           ; These make an offset count from `names`.
 SI_POINTS equ 02h
 DI_POINTS equ 04h
 BX_IS_RESULT equ 08h        ; These pass on what earlier calls returned, such as handles.
 DX_IS_RESULT equ 10h
 KEEPS_AX equ 20h
 KEEPS_DX equ 40h
-MOST_CALLS equ 32
+MOST_CALLS equ 255
 
 %macro point 2
     test byte [bp + entry.options], %1
     jz %%as_it_is
     and %2, 1FFh
-    add %2, list
+    add %2, names
 %%as_it_is:
 %endmacro
 
@@ -145,4 +145,18 @@ chosen: dw 0
 kept_ax: dw 0
 kept_dx: dw 0
 cursor: dw list + 1
+%macro name 1+
+    db %1, 0
+    align 16, db 0
+%endmacro
+    align 16, db 0
+names:
+    name "C:\NEW.TXT"
+    name "*.*"
+    name "SUB"
+    name "SUB\a long name"
+    name "T.COM"
+    name "CON"
+    name 0, "NEW     TXT"
+    times 32 db 0
 list:

@@ -5,16 +5,16 @@
 
 enum {
     ORIGIN = 0xFC0, /* Near the end of a page. */
-    MOST_CODE_BYTES = 256,
+    CODE_BYTES = 92,
     MOST_STOPS = 24,
-    BUDGET = 500,
+    BUDGET = 100,
 };
 
 typedef struct {
-    uint8_t mode;
     uint32_t flags;
     uint32_t gpr[GPR_COUNT];
-} __attribute__((packed)) Start;
+    uint8_t code[CODE_BYTES];
+} Piece;
 
 static void run(Cpu *cpu)
 {
@@ -22,26 +22,27 @@ static void run(Cpu *cpu)
         CpuStop stop = cpu_run(cpu, BUDGET);
         if (stop == CPU_STOP_SHUTDOWN)
             return;
+        if (cpu->regs.eip - ORIGIN >= CODE_BYTES)
+            cpu->regs.eip = ORIGIN + stops * CODE_BYTES / MOST_STOPS;
         cpu->regs.eip += stop == CPU_STOP_EVENT;
     }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    Start start;
-    uint32_t gpr[GPR_COUNT];
-    if (size <= sizeof start)
+    if (size <= sizeof(Piece))
         return 0;
-    memcpy(&start, data, sizeof start);
-    memcpy(gpr, data + offsetof(Start, gpr), sizeof gpr);
     JitOptions options = JIT_DEFAULT_OPTIONS;
     options.threshold = 0;
-    Twins twins = twins_create(start.mode % TWIN_MODE_COUNT, options, &(Random){1});
-    twins_write(&twins, TWIN_CODE_BASE + ORIGIN, data + sizeof start,
-                MIN(size - sizeof start, MOST_CODE_BYTES));
-    twins_reset(&twins, ORIGIN, gpr, start.flags);
-    run(twins.interpreted);
-    run(twins.translated);
+    Twins twins = twins_create(data[0] % TWIN_MODE_COUNT, options, &(Random){1});
+    for (size_t at = 1; at + sizeof(Piece) <= size; at += sizeof(Piece)) {
+        Piece piece;
+        memcpy(&piece, data + at, sizeof piece);
+        twins_write(&twins, TWIN_CODE_BASE + ORIGIN, piece.code, sizeof piece.code);
+        twins_reset(&twins, ORIGIN, piece.gpr, piece.flags);
+        run(twins.interpreted);
+        run(twins.translated);
+    }
     twins_destroy(&twins);
     return 0;
 }

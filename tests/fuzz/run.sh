@@ -21,5 +21,5 @@ if [ $# = 2 ]; then
 else
     extent=(-seed=1 -runs=$(($(ls | wc -l) + SHORT_PASS)))
 fi
-"$EXTDOS_BUILD/tests/fuzz/${target}_fuzz" -timeout=25 -malloc_limit_mb=1100 -rss_limit_mb=4000 \
+"$EXTDOS_BUILD/tests/fuzz/${target}_fuzz" -len_control=0 -timeout=25 -malloc_limit_mb=1100 -rss_limit_mb=4000 \
     -artifact_prefix="$kept/" "${extent[@]}" "$PWD"

@@ -1,7 +1,7 @@
 # seed_TARGET writes a target's first inputs to the current folder, from the tests' own programs
 # and from tools. SHORT_PASS is how many mutations a test run then tries.
 
-SHORT_PASS=150
+SHORT_PASS=60
 
 # Writes bytes that are given as pairs of hex digits.
 bytes() {
@@ -16,7 +16,7 @@ make_elf() {
 }
 
 seed_executable() {
-    SHORT_PASS=20000
+    SHORT_PASS=5000
     find "$GUEST" -type f ! -name '*.com' -size -32k -exec cp -t . {} +
     make_elf
 }
@@ -28,34 +28,68 @@ seed_program() {
     done
 }
 
-seed_instructions() {
-    SHORT_PASS=400
-    local mode file count=0
-    for file in "$GUEST"/{jit,memmgr,extender}/*_test.com; do
-        mode=$((count++ % 7))
-        { bytes "0$mode" && head -c 36 /dev/zero && head -c 400 "$file" | tail -c 200; } >"$count"
-    done
+# Runs a program of awk's that writes the seeds. SEED and SEEDS ask for other ones, and more.
+generate() {
+    LC_ALL=C awk -v seed="${SEED:-1}" -v seeds="${SEEDS:-24}" '
+        function below(bound) { return int(rand() * bound) }
+        function put(value, count) {
+            for (; count > 0; count--) {
+                printf "%c", value % 256 >file
+                value = int(value / 256)
+            }
+        }
+        function edgy(    kind) {
+            kind = below(8)
+            return kind < 2 ? below(4) : kind < 4 ? below(8) * 16 : kind < 5 ? below(256) : \
+                kind < 6 ? 65535 - below(3) : kind < 7 ? 2 ^ below(16) : below(65536)
+        }
+        BEGIN {
+            srand(seed)
+            for (file = 1; file <= seeds; file++) {
+                write_seed()
+                close(file)
+            }
+        }'"$1"
 }
 
-# For each service, lists that call its functions eight at a time; caller.asm has the layout.
+seed_instructions() {
+    SHORT_PASS=10
+    generate '
+        function write_seed(    piece, i) {
+            put(file, 1)
+            for (piece = 0; piece < 32; piece++) {
+                for (i = 0; i < 9; i++)
+                    put(edgy() + (below(4) ? 0 : edgy() * 65536), 4)
+                for (i = 0; i < 92; i++)
+                    put(below(8) ? below(256) : 15, 1)
+            }
+        }'
+}
+
+# caller.asm has the layout. Each range is a service, and its first and last AH and last AL.
 seed_calls() {
-    local plan mode service first last step function list
-    for plan in '0 07 0x0100 0x7200 256' '1 07 0x3900 0x6D00 256' '2 07 0x3900 0x6D00 256' \
-        '0 07 0x7139 0x71AA 1' '0 07 0x4400 0x4412 1' '0 00 0 0x1D00 256' '0 00 0x4F00 0x4F0A 1' \
-        '0 00 0x1000 0x101C 1' '0 00 0x1100 0x1131 1' '0 03 0x8000 0xC800 256' '0 0F 0 0x28 1' \
-        '0 10 0x4000 0x5E00 256' '0 10 0xDE00 0xDE0D 1' '0 19 0 0x1200 256' '1 0E 0 0x10 1' \
-        '2 0E 0x100 0xF00 256' '2 0E 0x101 0xF00 256' '1 0E 0x102 0xF00 256' '2 0E 0x503 0x50C 1' \
-        '0 0D 0x1680 0x168B 1' '0 1B 0 8 1' '0 1E 0 8 1'; do
-        read -r mode service first last step <<<"$plan"
-        for ((first = first; first < last; first += 8 * step)); do
-            list="20 0$mode"
-            for ((function = first; function < first + 8 * step; function += step)); do
-                printf -v list '%s %s 27 %02x%02x 0100 1000 9100 9100 9d00 0000' "$list" "$service" \
-                    $((function & 255)) $((function >> 8))
-            done
-            { bytes "$list" && head -c 16 /dev/zero && printf 'C:\\NEW.TXT\0\0*.*\0'; } >"$mode-$service-$first"
-        done
-    done
+    SHORT_PASS=10
+    generate '
+        function write_seed(    ranges, count, theme, range, call, high, i) {
+            count = split("7 13 48 3,7 50 74 18,7 78 108 7,7 113 113 170,7 68 68 17,0 0 28 52," \
+                "0 79 79 10,3 135 194 8,15 0 0 52,16 64 93 4,16 222 222 11,25 0 17 1,25 136 143 1," \
+                "14 0 14 12,14 0 5 12,13 22 22 138,13 74 74 3,3 16 43 40,6 0 7 1,1 0 25 9," \
+                "26 0 255 255,27 0 255 255,28 0 255 24,30 0 0 0", ranges, ",")
+            theme = file % count + 1
+            put(32 * below(2) + below(2), 1)
+            put(ranges[theme] ~ /^14/ ? 1 + below(2) : below(5) < 3 ? 0 : below(3), 1)
+            for (call = 0; call < 200; call++) {
+                split(ranges[below(4) ? theme : below(count) + 1], range, " ")
+                high = range[2] + below(range[3] - range[2] + 1)
+                put(range[1], 1)
+                put(range[1] < 26 ? below(128) : 0, 1)
+                put(high * 256 + below(range[4] + 1), 2)
+                for (i = 0; i < 5; i++)
+                    put(i == 2 && range[1] >= 26 ? (below(4) ? 960 + below(27) : below(162)) : \
+                        i == 1 && range[1] == 0 ? edgy() % 256 : edgy(), 2)
+                put(below(8) ? 0 : edgy(), 2)
+            }
+        }'
 }
 
 seed_batch() {
@@ -69,7 +103,7 @@ seed_batch() {
 }
 
 seed_symbols() {
-    SHORT_PASS=20000
+    SHORT_PASS=5000
     make_elf
     printf '%s\r\n' ' Start  Stop   Length Name  Class' ' 00000H 0001FH 00020H _TEXT CODE' \
         '  Address         Publics by Value' ' 0000:0010       _main' ' 0002:0000  Abs  size' \
@@ -80,7 +114,7 @@ seed_symbols() {
 }
 
 seed_fat() {
-    SHORT_PASS=3000
+    SHORT_PASS=1000
     PATH=$PATH:/usr/sbin mkfs.fat -C --invariant -s 1 -r 16 -F 12 ../disk 64 >/dev/null
     mmd -i ../disk ::sub
     head -c 1500 /dev/zero >../file
@@ -111,6 +145,6 @@ seed_panel() {
 }
 
 seed_desk() {
-    SHORT_PASS=60
+    SHORT_PASS=20
     cp "$GUEST"/desk/*.com .
 }

@@ -1,5 +1,7 @@
 # The window, on a virtual X server.
 . "$EXTDOS_SOURCE/tests/support/lib.sh"
+# SDL unloads libraries that have not freed their memory.
+export ASAN_OPTIONS=detect_leaks=0
 unset WAYLAND_DISPLAY SDL_VIDEODRIVER
 
 click_and_type() {

@@ -82,7 +82,8 @@ FileError file_lock(HostFile *file, uint32_t offset, uint32_t length)
 {
     if (length == 0)
         return FILE_OK;
-    for (const Region *own = file->locks; own < file->locks + file->lock_count; own++) {
+    for (size_t i = 0; i < file->lock_count; i++) {
+        const Region *own = &file->locks[i];
         if (offset < (uint64_t)own->offset + own->length && own->offset < (uint64_t)offset + length)
             return FILE_LOCKED;
     }
@@ -108,7 +109,8 @@ FileError file_unlock(HostFile *file, uint32_t offset, uint32_t length)
 {
     if (length == 0)
         return FILE_OK;
-    for (Region *own = file->locks; own < file->locks + file->lock_count; own++) {
+    for (size_t i = 0; i < file->lock_count; i++) {
+        Region *own = &file->locks[i];
         if (own->offset == offset && own->length == length) {
             *own = file->locks[--file->lock_count];
             place_lock(file, F_UNLCK, offset, length);

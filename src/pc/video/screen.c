@@ -134,6 +134,9 @@ static Position next_line(Pc *pc, const Screen *screen, Position at)
     at.row = (uint8_t)(screen->rows - 1);
     uint8_t attribute = screen->is_text ? screen_read(pc, screen, at).attribute : 0;
     screen_scroll(pc, screen, (Position){0}, (Position){UINT8_MAX, UINT8_MAX}, 1, attribute);
+    /* Pixels scroll slowly, and one call can ask for 65,535 lines. */
+    if (!screen->is_text)
+        services_yield(pc->services);
     return at;
 }
 
