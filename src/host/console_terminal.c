@@ -5,8 +5,12 @@
 #include <unistd.h>
 
 /* The other screen, with no wrapping. The Linux console has only one, so it is cleared too. */
-#define ENTER_SCREEN "\x1B[?1049h\x1B[?7l"
-#define LEAVE_SCREEN POINTER_REPORTS("l") "\x1B[m\x1B[H\x1B[J\x1B[?7h\x1B[?25h\x1B[?1049l"
+/* Left to itself, xterm sends Alt-F as an accented letter. The user's setting is put back. */
+#define ALT_AS_ESCAPE "\x1B[?1036s\x1B[?1036h"
+#define ALT_AS_BEFORE "\x1B[?1036r"
+#define ENTER_SCREEN ALT_AS_ESCAPE "\x1B[?1049h\x1B[?7l"
+#define LEAVE_SCREEN                                                                               \
+    ALT_AS_BEFORE POINTER_REPORTS("l") "\x1B[m\x1B[H\x1B[J\x1B[?7h\x1B[?25h\x1B[?1049l"
 
 static bool is_in_background(int terminal)
 {
