@@ -8,7 +8,8 @@ IDLE_SECONDS = 5
 
 
 def run(bench: Bench) -> None:
-    paints = bench.extdos("--display", "none", "paints.exe")
+    program = bench.built("guest/paints.exe")
+    paints = bench.extdos("--display", "none", program)
     samples = bench.compare(
         {
             "empty": Command([bench.built("empty")], repeats=100),
@@ -19,7 +20,7 @@ def run(bench: Bench) -> None:
     bench.report("start, first paint and exit", ours.seconds * 1000, "ms")
     bench.report("over an empty C process", ours.seconds / samples["empty"].seconds, at_most=30)
 
-    waits = bench.extdos("--display", "none", "--timeout", str(IDLE_SECONDS), "paints.exe", "wait")
+    waits = bench.extdos("--display", "none", "--timeout", str(IDLE_SECONDS), program, "wait")
     idle = bench.run(replace(waits, status=124))
     share = 100 * (idle.cpu_seconds - ours.cpu_seconds) / idle.seconds
     bench.report("waiting for a message, headless: share of a core", share, "%", at_most=1)

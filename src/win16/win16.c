@@ -101,7 +101,8 @@ bool win16_runs(FileHead head, FileReader file)
     /* A DOS part that does more than ask for Windows may be an extender, and is left to run. */
     return format_foreign_kind(head, false) ||
            ((holds(file, 0, at, "Windows") || holds(file, 0, at, "WIN.COM")) &&
-            holds(file, at + load16(header + NE_IMPORTED_NAMES_FIELD), KIB, "\4USER"));
+            (at < KIB ||
+             holds(file, at + load16(header + NE_IMPORTED_NAMES_FIELD), KIB, "\4USER")));
 }
 
 static bool is_windows_program(void *owner, const DosProgram *program)

@@ -97,4 +97,11 @@ test_text_is_still_drawn_without_the_fonts() {
     expect_contains "$ERR" "install fonts-wine"
 }
 
+test_calls_with_any_arguments_do_no_harm() {
+    for seed in a b c; do
+        windows --clock 1990-05-22T10:08:00 "$GUEST/win16/monkey.exe" $seed
+        expect_status 0
+    done
+}
+
 run_tests

@@ -179,8 +179,9 @@ const Rect *region_from_row(const Region *region, int y);
 /* ---- Outlines (outlines.c) ---- */
 
 void region_of_round_rect(Win *win, Region *region, Rect rect, Point corner);
+/* With a limit, the rows outside it are left out. */
 void region_of_polygons(Win *win, Region *region, const Point *points, const int *counts,
-                        int polygons, int fill_mode);
+                        int polygons, int fill_mode, const Rect *limit);
 /* Leaves what lies at least that far inside it. */
 void region_erode(Win *win, Region *region, int x, int y);
 /* Points along an ellipse, anticlockwise from one ray to another, with room for one more. */

@@ -183,6 +183,21 @@ static bool report(Span old_value, Point point)
                               MulDiv(dc->state.extent.y, y_times, y_over));                        \
     }                                                                                              \
                                                                                                    \
+    bool Get##Name##OrgEx(Dc *dc, Span place)                                                      \
+    {                                                                                              \
+        return report(place, dc->state.origin);                                                    \
+    }                                                                                              \
+                                                                                                   \
+    bool Get##Name##ExtEx(Dc *dc, Span place)                                                      \
+    {                                                                                              \
+        return report(place, dc->state.extent);                                                    \
+    }                                                                                              \
+                                                                                                   \
+    bool Offset##Name##OrgEx(Dc *dc, int x, int y, Span old)                                       \
+    {                                                                                              \
+        return report(old, Offset##Name##Org(dc, x, y));                                           \
+    }                                                                                              \
+                                                                                                   \
     bool Set##Name##OrgEx(Dc *dc, int x, int y, Span old)                                          \
     {                                                                                              \
         return report(old, Set##Name##Org(dc, x, y));                                              \

@@ -92,7 +92,7 @@ static int edges_of(const Crossing *crossings, int count, int fill_mode, int *ed
 }
 
 void region_of_polygons(Win *win, Region *region, const Point *points, const int *counts,
-                        int polygons, int fill_mode)
+                        int polygons, int fill_mode, const Rect *limit)
 {
     int total = 0;
     for (int i = 0; i < polygons; i++)
@@ -100,6 +100,7 @@ void region_of_polygons(Win *win, Region *region, const Point *points, const int
     Rect bounds = {0};
     for (int i = 0; i < total; i++)
         bounds = rect_around(bounds, rect_at(points[i].x, points[i].y, 1, 1));
+    bounds = limit ? rect_overlap(bounds, *limit) : bounds;
     Crossing *crossings = win_allocate(win, total * sizeof *crossings);
     int *edges = win_allocate(win, total * sizeof *edges);
     region_clear(region);

@@ -205,7 +205,7 @@ Handle CreatePolyPolygonRgn(Win *win, Bytes vertices, Bytes sizes, int polygons,
     Point *points = counts ? read_points(win, NULL, vertices, total) : NULL;
     Region region = {0};
     if (points)
-        region_of_polygons(win, &region, points, counts, polygons, fill_mode);
+        region_of_polygons(win, &region, points, counts, polygons, fill_mode, NULL);
     Handle handle = points ? region_create(win, region) : 0;
     free(counts);
     free(points);

@@ -64,8 +64,13 @@ static Paint brush_paint(Dc *dc, const Brush *brush)
 }
 
 /* A wide line is a bar with a disc at each end. */
-static void add_wide_line(Win *win, Region *region, Point from, Point to, int width)
+static void add_wide_line(Dc *dc, Region *region, Point from, Point to, int width)
 {
+    Win *win = dc->win;
+    Rect limit = dc_reach(dc)->bounds;
+    if (rect_is_empty(rect_overlap(
+            rect_grown(rect_ordered((Rect){from.x, from.y, to.x, to.y}), width, width), limit)))
+        return;
     Region part = {0};
     const Point ends[] = {from, to};
     for (size_t i = 0; i < COUNT_OF(ends); i++) {
@@ -85,7 +90,7 @@ static void add_wide_line(Win *win, Region *region, Point from, Point to, int wi
                                  {from.x + far.x, from.y + far.y},
                                  {to.x + far.x, to.y + far.y},
                                  {to.x - near.x, to.y - near.y}};
-        region_of_polygons(win, &part, corners, (int[]){COUNT_OF(corners)}, 1, WINDING);
+        region_of_polygons(win, &part, corners, (int[]){COUNT_OF(corners)}, 1, WINDING, &limit);
         region_combine(win, region, region, &part, RGN_OR);
     }
     region_clear(&part);
@@ -104,7 +109,7 @@ static void stroke_path(Dc *dc, const Point *points, int count, bool is_closed)
         if (width == 1)
             trace_line(points[i], points[(i + 1) % count], plot_dot, &stroke);
         else
-            add_wide_line(dc->win, &wide, points[i], points[(i + 1) % count], width);
+            add_wide_line(dc, &wide, points[i], points[(i + 1) % count], width);
     }
     paint_region(dc, &wide, &stroke.ink);
     region_clear(&wide);
@@ -114,7 +119,8 @@ static void draw_polygons(Dc *dc, const Point *points, const int *counts, int po
 {
     Region inside = {0};
     Paint paint = brush_paint(dc, &dc->state.brush);
-    region_of_polygons(dc->win, &inside, points, counts, polygons, dc->state.fill_mode);
+    region_of_polygons(dc->win, &inside, points, counts, polygons, dc->state.fill_mode,
+                       &dc_reach(dc)->bounds);
     paint_region(dc, &inside, &paint);
     region_clear(&inside);
     for (int i = 0; i < polygons; points += counts[i++])

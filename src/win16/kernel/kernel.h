@@ -97,6 +97,7 @@ typedef struct {
     bool has_shown;
     bool is_ready;
     Registers entry; /* Where it goes on. */
+    int messages;    /* Calls of window procedures that have not returned. */
     int depth;
     FarPointer sleepers[MOST_NESTED_CALLS]; /* The return traps of its calls of Windows. */
 } Task;

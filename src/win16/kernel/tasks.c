@@ -369,7 +369,7 @@ int Catch(Win *win, Span buffer)
 {
     const Registers *regs = win->regs;
     put_words(buffer, WORDS(regs->ip, regs->cs, regs->sp, regs->bp, regs->si, regs->di, regs->ds,
-                            current_task(win)->depth, regs->ss));
+                            current_task(win)->depth | current_task(win)->messages << 8, regs->ss));
     return 0;
 }
 
@@ -381,11 +381,13 @@ int Throw(Win *win, Bytes buffer, int value)
                                 &regs.si, &regs.di, &regs.ds};
     for (size_t i = 0; i < COUNT_OF(places); i++)
         *places[i] = take16(&cursor);
-    int depth = take16(&cursor);
+    int depth = take8(&cursor);
+    int messages = take8(&cursor);
     regs.ss = take16(&cursor);
     if (cursor.has_overrun)
         return 0;
     abandon_calls(win, current_task(win), depth);
+    current_task(win)->messages = MIN(messages, current_task(win)->messages);
     *win->regs = regs;
     return value;
 }

@@ -6,6 +6,7 @@ enum { EVERY_WINDOW = 0xFFFF, MOST_POSTED = 1024 };
 /* A message on its way to another task. It lies on the sender's host stack. */
 struct Sending {
     Sending *next;
+    const Task *sender;
     Message message;
     bool is_answered;
     uint32_t result;
@@ -35,7 +36,9 @@ uint32_t CallWindowProc(Far procedure, Window *window, unsigned message, unsigne
     const Export *row = thunk_export(win, procedure);
     unsigned stack_top = win->stack_top;
     Argument result;
-    if (++win->user->depth > DEEPEST_MESSAGES)
+    Task *task = current_task(win);
+    int messages = task->messages++;
+    if (messages == DEEPEST_MESSAGES)
         win_stop(win, EXIT_FAULTED, "the program nested %d messages, which is the limit",
                  DEEPEST_MESSAGES);
     window->uses++;
@@ -50,7 +53,7 @@ uint32_t CallWindowProc(Far procedure, Window *window, unsigned message, unsigne
             call_guest(win, procedure, window->instance,
                        WORDS((int)window->handle, (int)message, (int)word, HIGH_FIRST(data)));
     window->uses--;
-    win->user->depth--;
+    task->messages = messages;
     win->stack_top = stack_top;
     return result.as_Long;
 }
@@ -82,7 +85,7 @@ void receive_sent_messages(Win *win)
 static uint32_t send_across(Window *window, Message message)
 {
     Win *win = window->win;
-    Sending sending = {.message = message};
+    Sending sending = {.sender = current_task(win), .message = message};
     Sending **link = &queue_of(win, window->task)->incoming;
     while (*link)
         link = &(*link)->next;
@@ -145,6 +148,17 @@ void queue_end(Win *win, Task *task)
     Queue *queue = queue_of(win, task);
     free(queue->posted);
     *queue = (Queue){0};
+    /* What it has sent lies on a stack that is about to go. */
+    for (queue = win->user->queues; queue < win->user->queues + MOST_TASKS; queue++) {
+        if (queue->serving && queue->serving->sender == task)
+            queue->serving = NULL;
+        for (Sending **link = &queue->incoming; *link;) {
+            if ((*link)->sender == task)
+                *link = (*link)->next;
+            else
+                link = &(*link)->next;
+        }
+    }
 }
 
 /* ---- Posting ---- */

@@ -48,7 +48,7 @@ static bool draw_system_icon(Dc *dc, unsigned id)
     return id >= IDI_APPLICATION && id <= IDI_ASTERISK;
 }
 
-/* Those that only point are left to the host's own pointer, and have no dots. */
+/* All but the cross are left to the host's own pointer, and have no dots. */
 static bool draw_system_cursor(Dc *dc, unsigned id)
 {
     const int middle = ICON_SIDE / 2;
@@ -56,10 +56,6 @@ static bool draw_system_cursor(Dc *dc, unsigned id)
         fill_colour(dc, rect_at(middle - 8, middle, 17, 1), INVERTED);
         fill_colour(dc, rect_at(middle, middle - 8, 1, 17), INVERTED);
     }
-    for (int row = -8; id == IDC_WAIT && row <= 8; row++)
-        fill_colour(dc,
-                    rect_at(middle - MIN(abs(row), 6), middle + row, 2 * MIN(abs(row), 6) + 1, 1),
-                    INVERTED);
     return (id >= IDC_ARROW && id <= IDC_UPARROW) || (id >= IDC_SIZE && id <= IDC_SIZENS);
 }
 

@@ -242,7 +242,6 @@ struct User {
     Handle active, focus, capture, system_modal;
     int windows_made;
     int cascade;
-    int depth; /* Of calls of window procedures. */
 
     Input inputs[MOST_INPUTS];
     int input_count;

@@ -24,6 +24,8 @@ Dc *begin_control_paint(Window *control, Handle given)
     const Dc *dc = dc_of(control->win, given);
     if (dc && dc->is_painting)
         region_copy(control->win, &control->update, &dc->painted);
+    /* A label that overlaps it may just have been painted. */
+    control->needs_frame |= has_style(control, WS_BORDER);
     return begin_paint(control);
 }
 
