@@ -10,4 +10,4 @@ set(CMAKE_LIBRARY_PATH ${libraries})
 set(CMAKE_C_FLAGS_INIT "-isystem ${root}/usr/include -isystem ${root}/usr/include/aarch64-linux-gnu")
 set(CMAKE_EXE_LINKER_FLAGS_INIT "-L${libraries} -Wl,-rpath-link,${libraries}")
 set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64 -L /usr/aarch64-linux-gnu
-    -E LD_LIBRARY_PATH=${libraries}:${root}/lib/aarch64-linux-gnu)
+    -E GCONV_PATH=${libraries}/gconv -E LD_LIBRARY_PATH=${libraries}:${root}/lib/aarch64-linux-gnu)

@@ -3,7 +3,7 @@
 set -euo pipefail
 
 packages=(libinih-dev libsdl2-dev libcmocka0 libcmocka-dev libzydis4.0 libzydis-dev libzycore1.4
-    libunicorn2 libunicorn-dev zlib1g zlib1g-dev libpng16-16 libedit2 libtinfo6 libbsd0 libmd0)
+    libunicorn2 libunicorn-dev zlib1g zlib1g-dev libpng16-16 libedit2 libtinfo6 libbsd0 libmd0 libc6)
 
 [ ! -e "$1/unpacked" ] || exit 0
 mkdir -p "$1"/apt/lists/partial
@@ -17,6 +17,8 @@ for package in *.deb; do
 done
 cd ..
 rm -r apt
+# Of the C library only iconv's modules are wanted; the cross compiler has the rest.
+rm lib/aarch64-linux-gnu/{libc,libm}.so.6 lib/aarch64-linux-gnu/ld-linux*
 # This link is absolute.
 ln -sf "$PWD"/lib/aarch64-linux-gnu/libz.so.1 usr/lib/aarch64-linux-gnu/libz.so
 touch unpacked

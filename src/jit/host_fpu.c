@@ -53,7 +53,7 @@ static void complete_last_instruction(Jit *jit, const SavedFpu *saved)
     if (!bytes || decode(bytes, INSTRUCTION_MAX_BYTES, cpu->model, code->attributes & SEGMENT_BIG,
                          &last) != DECODE_OK)
         return;
-    cpu->fpu.last_opcode = (uint16_t)((last.opcode - FIRST_ESCAPE_OPCODE) % 8 << 8 | last.modrm);
+    cpu->fpu.last_opcode = (uint16_t)((last.opcode - FIRST_ESCAPE_OPCODE) % 8U << 8 | last.modrm);
     if (last.has_memory) {
         const Segment *data = &cpu->regs.seg[last.segment];
         cpu->fpu.last_data_selector = data->selector;

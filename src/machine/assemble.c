@@ -40,6 +40,7 @@ static Quota *quota_of(Extdos *machine)
 
 static bool add_console(Extdos *machine)
 {
+    machine->quota = (Quota){.left = machine->settings.max_output};
     machine->codepage.number = machine->settings.codepage;
     if (machine->codepage.number != CODEPAGE_DEFAULT && !codepage_exists(&machine->codepage))
         return error_set(&machine->error, EXIT_FAILED,
@@ -189,7 +190,6 @@ bool machine_assemble(Extdos *machine)
         add_services,       add_pc,       machine_add_display, machine_add_printer, add_dos,
         add_memory_manager, add_extender,
     };
-    machine->quota = (Quota){.left = machine->settings.max_output};
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
         if (!steps[i](machine))
             return false;

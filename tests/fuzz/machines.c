@@ -108,7 +108,10 @@ void destroy_machine(Extdos *machine)
 void run_briefly(Extdos *machine, const char *name)
 {
     if (extdos_start(machine, (const char *[]){name, "one", "two.txt", NULL})) {
-        for (int turn = 0; turn < MOST_TURNS && machine->is_running; turn++)
+        /* Under ASan a program that keeps faulting runs a thousand times slower than others. */
+        Nanoseconds deadline = host_processor_time() + SECOND / 2;
+        for (int turn = 0;
+             turn < MOST_TURNS && machine->is_running && host_processor_time() < deadline; turn++)
             machine_advance(machine, WORK_PER_TURN);
         if (machine->is_running)
             machine_end(machine, EXIT_TIMED_OUT);
