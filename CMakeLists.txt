@@ -54,6 +54,10 @@ set_target_properties(extdos_core PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISI
 target_compile_options(extdos_core PRIVATE -ftls-model=initial-exec)
 if(EXTDOS_SANITIZE)
   target_compile_options(extdos_core PRIVATE -fsanitize-coverage=inline-8bit-counters,pc-table)
+  # Their loops over empty arrays add 0 to NULL, which this check cannot be told to pass.
+  file(GLOB_RECURSE windows_sources src/win16/*.c)
+  set_source_files_properties(${windows_sources} PROPERTIES COMPILE_OPTIONS
+                              -fno-sanitize=pointer-overflow)
 endif()
 
 add_executable(extdos ${cli_sources})

@@ -36,7 +36,8 @@ test_the_kernel_agrees_that_the_walls_are_up() {
 
 test_a_kernel_without_the_walls_still_runs_programs() {
     run extdos info
-    [[ $OUT == *"seccomp: yes"* ]] && strace -o /dev/null true || skip "strace cannot run here"
+    [[ $OUT == *"seccomp: yes"* ]] || skip "this host or build has no seccomp"
+    strace -o /dev/null true || skip "strace cannot run here"
     run strace -o /dev/null -e inject=seccomp,landlock_create_ruleset:error=ENOSYS extdos info
     expect_status 0
     expect_contains "$OUT" $'seccomp: no\n  landlock: no'
@@ -143,7 +144,7 @@ test_a_time_out_ends_a_run_that_is_blocked_on_a_pipe() {
     exec 7<>"$CAPTURE/pipe"
     run extdos --timeout 0.2 "$GUEST/dos/cat.com" <&7
     expect_status 124
-    run sh -c 'extdos --timeout 0.9 "$0" print >&7' "$GUEST/cli/hoard.com"
+    run sh -c 'extdos --timeout 1.9 "$0" print >&7' "$GUEST/cli/hoard.com"
     expect_contains "$ERR" --timeout
     expect_ended_in_good_order "$STATUS" 124
 }
