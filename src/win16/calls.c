@@ -304,6 +304,9 @@ void serve_thunk(Win *win)
     if (row->result != KIND_Void) {
         regs.ax = (uint16_t)result;
         regs.dx = (uint16_t)high_word(result);
+        /* Assembly code tests KERNEL's results with JCXZ. */
+        if (thunk->module == built_in_module(0))
+            regs.cx = regs.ax ? regs.ax : regs.dx;
     }
     client_resume(win->client, &regs);
 }

@@ -81,6 +81,9 @@ static const Export system_rows[] = {
 #include "win16/libraries/system.inc"
 };
 
+/* The display driver has only resources: the system's icons, cursors and bitmaps. */
+static const Export display_rows[] = {BEYOND_THE_REFERENCE};
+
 static const BuiltInModule modules[] = {
     {"KERNEL", CALL_TABLE("kernel", "KERNEL", kernel_rows)},
     {"GDI", CALL_TABLE("gdi", "GDI", gdi_rows)},
@@ -91,6 +94,7 @@ static const BuiltInModule modules[] = {
     {"COMMDLG", CALL_TABLE("commdlg", "COMMDLG", commdlg_rows)},
     {"SHELL", CALL_TABLE("shell", "SHELL", shell_rows)},
     {"SYSTEM", CALL_TABLE("system", "SYSTEM", system_rows)},
+    {"DISPLAY", CALL_TABLE("display", "DISPLAY", display_rows)},
 };
 
 CountedName counted(const char *text)

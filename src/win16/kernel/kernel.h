@@ -173,6 +173,10 @@ void module_destroy(Module *module);
 /* Segments get their selectors first, as two libraries may import from each other. */
 bool module_reserve(Win *win, Module *module);
 void module_fill(Win *win, Module *module);
+/* Once they are filled: patches prologues, and makes room for the stack and the heap. */
+void module_adopt_segments(Win *win, Module *module);
+/* For a program that loads its own segments (self_loading.c). */
+bool self_loading_prepare(Win *win, Task *task);
 unsigned module_stack_bytes(const Module *module);
 /* A fresh copy of a program's automatic data; returns its selector, or 0. */
 unsigned instance_create(Win *win, Module *module);
@@ -182,6 +186,7 @@ Far module_export(Win *win, Module *module, CountedName name, unsigned ordinal);
 /* ---- Tasks (tasks.c) ---- */
 
 Task *task_of(Win *win, Handle handle);
+void task_prepare_entry(Task *task);
 void task_start_first(Win *win, const char *tail);
 _Noreturn void task_exit(Win *win, int status);
 _Noreturn void windows_exit(Win *win, int status);

@@ -109,55 +109,77 @@ unsigned module_stack_bytes(const Module *module)
     return is_library(module) || module->ne.sp ? 0 : MAX(module->ne.stack_bytes, LEAST_STACK_BYTES);
 }
 
-static unsigned create_segment(Win *win, Module *module, unsigned number)
+static uint32_t data_bytes(const Module *module)
 {
     const NeModule *ne = &module->ne;
-    uint32_t size = MAX(ne->segments[number - 1].bytes, 1);
-    bool is_automatic = number == ne->data_segment;
-    /* The automatic data gets all its room at once, so that its heap grows without moving it. */
-    unsigned selector =
-        global_create(win, GMEM_MOVEABLE, is_automatic ? SEGMENT_BYTES : size, module->handle);
+    uint32_t size =
+        ne->segments[ne->data_segment - 1].bytes + module_stack_bytes(module) + ne->heap_bytes;
+    return MIN(MAX(size, 1), SEGMENT_BYTES);
+}
+
+/* The automatic data gets all its room at once, so that its heap grows without moving it. */
+static void make_room_for_data(Win *win, Module *module, unsigned selector)
+{
+    global_set_size(win, selector, SEGMENT_BYTES);
+    global_set_size(win, selector, data_bytes(module));
+    module->instance = selector & ~1U;
+}
+
+static unsigned create_segment(Win *win, Module *module, unsigned number)
+{
+    bool is_automatic = number == module->ne.data_segment;
+    uint32_t size = is_automatic ? SEGMENT_BYTES : MAX(module->ne.segments[number - 1].bytes, 1);
+    unsigned selector = global_create(win, GMEM_MOVEABLE, size, module->handle);
     if (!selector)
         return 0;
     if (is_automatic)
-        global_set_size(win, selector,
-                        MIN(size + module_stack_bytes(module) + ne->heap_bytes, SEGMENT_BYTES));
+        make_room_for_data(win, module, selector);
     global_of(win, selector)->module = module;
     return module->selectors[number] = selector;
 }
 
-void module_fill(Win *win, Module *module)
+/* A program that loads its own segments gets only the first from us. */
+static size_t segments_ours(const Module *module)
+{
+    return MIN(module->ne.segment_count, module->ne.flags & NE_SELF_LOADING ? 1 : SIZE_MAX);
+}
+
+void module_adopt_segments(Win *win, Module *module)
 {
     const NeModule *ne = &module->ne;
-    for (unsigned number = 1; number <= ne->segment_count; number++) {
-        fill_segment(win, module, number);
-        if (!(ne->segments[number - 1].flags & NE_SEGMENT_DATA))
-            global_make_code(win, module->selectors[number]);
-    }
     for (const NeEntry *entry = ne->entries; entry < ne->entries + ne->entry_count; entry++) {
         if (entry->segment && !(ne->segments[entry->segment - 1].flags & NE_SEGMENT_DATA))
             patch_prologue(win, module, entry);
     }
+    if (ne->data_segment && (ne->flags & NE_SELF_LOADING))
+        make_room_for_data(win, module, module->selectors[ne->data_segment]);
+}
+
+void module_fill(Win *win, Module *module)
+{
+    for (unsigned number = 1; number <= segments_ours(module); number++) {
+        fill_segment(win, module, number);
+        if (!(module->ne.segments[number - 1].flags & NE_SEGMENT_DATA))
+            global_make_code(win, module->selectors[number]);
+    }
+    if (!(module->ne.flags & NE_SELF_LOADING))
+        module_adopt_segments(win, module);
 }
 
 bool module_reserve(Win *win, Module *module)
 {
-    for (unsigned number = 1; number <= module->ne.segment_count; number++) {
+    for (unsigned number = 1; number <= segments_ours(module); number++) {
         if (!create_segment(win, module, number))
             return false;
     }
-    unsigned data = module->ne.data_segment;
-    module->instance = data ? module->selectors[data] & ~1U : module->handle;
     return true;
 }
 
 unsigned instance_create(Win *win, Module *module)
 {
     unsigned selector = create_segment(win, module, module->ne.data_segment);
-    if (selector) {
+    if (selector)
         fill_segment(win, module, module->ne.data_segment);
-        module->instance = selector & ~1U;
-    }
     return selector;
 }
 

@@ -323,9 +323,7 @@ Span local_span(Win *win, unsigned selector, Handle handle)
 
 Handle LocalAlloc(Win *win, unsigned flags, unsigned size)
 {
-    Handle handle = local_allocate(win, win->regs->ds, flags, size);
-    win->regs->cx = (uint16_t)handle; /* Assembly code tests it with JCXZ. */
-    return handle;
+    return local_allocate(win, win->regs->ds, flags, size);
 }
 
 Handle LocalReAlloc(Win *win, Handle handle, unsigned size, unsigned flags)

@@ -76,8 +76,9 @@ static LoadFailure parse(Win *win, Module *module, size_t size)
     }
     if (!ne_parse((Bytes){module->file, size}, mz.new_header_at, &module->ne, error))
         return LOAD_BAD_FILE;
-    if (module->ne.flags & NE_SELF_LOADING) {
-        error_set(error, EXIT_NOT_RUNNABLE, "it loads its own segments, which extdos lacks");
+    if ((module->ne.flags & NE_SELF_LOADING) && (module->ne.flags & NE_LIBRARY)) {
+        error_set(error, EXIT_NOT_RUNNABLE,
+                  "it is a library that loads its own segments, which extdos lacks");
         return LOAD_BAD_FILE;
     }
     return LOAD_FIRST_HANDLE;

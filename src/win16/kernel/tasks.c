@@ -128,8 +128,10 @@ static unsigned create_psp(Win *win, const char *tail, Handle owner)
     return handle ? selector_of(handle) : 0;
 }
 
-static bool has_other_data(const Module *module)
+static bool runs_only_once(const Module *module)
 {
+    if (module->ne.flags & NE_SELF_LOADING)
+        return true;
     for (size_t i = 0; i < module->ne.segment_count; i++) {
         unsigned flags = module->ne.segments[i].flags;
         if (i + 1 != module->ne.data_segment && (flags & NE_SEGMENT_DATA) &&
@@ -139,7 +141,7 @@ static bool has_other_data(const Module *module)
     return false;
 }
 
-static void prepare_entry(Task *task)
+void task_prepare_entry(Task *task)
 {
     const Module *module = task->module;
     const NeModule *ne = &module->ne;
@@ -179,7 +181,7 @@ static LoadFailure check_program(Win *win, const Module *module)
         error_set(error, EXIT_NOT_RUNNABLE, "%s names no entry point, stack or data", module->path);
         return LOAD_BAD_FILE;
     }
-    return instance_running(win, module) && has_other_data(module) ? LOAD_ONE_INSTANCE_ONLY
+    return instance_running(win, module) && runs_only_once(module) ? LOAD_ONE_INSTANCE_ONLY
                                                                    : LOAD_FIRST_HANDLE;
 }
 
@@ -198,8 +200,8 @@ static bool set_up(Win *win, Task *task, Module *module, const char *tail)
     task->handle = handle;
     task->is_ready = true;
     task->dta = (ProtectedPointer){PSP_TAIL, (uint16_t)task->psp};
-    prepare_entry(task);
-    return true;
+    task_prepare_entry(task);
+    return !(module->ne.flags & NE_SELF_LOADING) || self_loading_prepare(win, task);
 }
 
 static Task *create_task(Win *win, const char *name, const char *tail, LoadFailure *failure)

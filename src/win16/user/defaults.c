@@ -3,6 +3,17 @@
 
 enum { COMMAND_MASK = 0xFFF0, CREATION_TEXT_FIELD = 22 };
 
+static void switch_programs(Win *win)
+{
+    Window *last = NULL;
+    for (Window *window = GetTopWindow(win, NULL); window; window = window->next) {
+        if (!window->owner && has_style(window, WS_VISIBLE))
+            last = window;
+    }
+    if (last)
+        SwitchToThisWindow(GetLastActivePopup(last), true);
+}
+
 static void system_command(Window *window, unsigned command, uint32_t data)
 {
     int detail = (int)(command & ~COMMAND_MASK);
@@ -23,6 +34,9 @@ static void system_command(Window *window, unsigned command, uint32_t data)
     case SC_RESTORE:
         ShowWindow(window, SW_RESTORE);
         break;
+    case SC_TASKLIST:
+        switch_programs(window->win);
+        break;
     case SC_CLOSE:
         send_to(window, WM_CLOSE, 0, 0);
         break;
@@ -39,17 +53,6 @@ static void system_command(Window *window, unsigned command, uint32_t data)
     default:
         break;
     }
-}
-
-static void switch_programs(Win *win)
-{
-    Window *last = NULL;
-    for (Window *window = GetTopWindow(win, NULL); window; window = window->next) {
-        if (!window->owner && has_style(window, WS_VISIBLE))
-            last = window;
-    }
-    if (last)
-        SwitchToThisWindow(GetLastActivePopup(last), true);
 }
 
 static void take_key(Window *window, unsigned message, unsigned key, uint32_t data)

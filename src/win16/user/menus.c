@@ -286,9 +286,15 @@ Menu *GetSystemMenu(Window *window, bool reverts)
     static const struct {
         unsigned id;
         const char *text;
-    } items[] = {{SC_RESTORE, "&Restore"},    {SC_MOVE, "&Move"},         {SC_SIZE, "&Size"},
-                 {SC_MINIMIZE, "Mi&nimize"},  {SC_MAXIMIZE, "Ma&ximize"}, {0, ""},
-                 {SC_CLOSE, "&Close\tAlt+F4"}};
+    } items[] = {{SC_RESTORE, "&Restore"},
+                 {SC_MOVE, "&Move"},
+                 {SC_SIZE, "&Size"},
+                 {SC_MINIMIZE, "Mi&nimize"},
+                 {SC_MAXIMIZE, "Ma&ximize"},
+                 {0, ""},
+                 {SC_CLOSE, "&Close\tAlt+F4"},
+                 {0, ""},
+                 {SC_TASKLIST, "S&witch To Next"}};
     Menu *menu = menu_of(window->win, window->system_menu);
     if (menu && reverts)
         DestroyMenu(menu);
@@ -297,6 +303,8 @@ Menu *GetSystemMenu(Window *window, bool reverts)
     for (size_t i = 0; i < COUNT_OF(items); i++)
         menu_add(menu, menu->count, items[i].id ? 0 : MF_SEPARATOR, items[i].id,
                  items[i].id == SC_CLOSE && is_child(window) ? "&Close\tCtrl+F4" : items[i].text);
+    if (window->parent && is_of_class(window->parent, "MDIClient"))
+        menu->items[menu->count - 1].id = SC_NEXTWINDOW;
     window->system_menu = menu->handle;
     return menu;
 }

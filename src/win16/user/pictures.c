@@ -197,6 +197,12 @@ static Handle icon_of_resource(Win *win, Handle instance, const char *name, bool
     return handle;
 }
 
+static bool is_system(Win *win, Handle instance)
+{
+    const Module *module = module_of(win, instance);
+    return !instance || (module && module->is_built_in);
+}
+
 static Handle load_icon(Win *win, Handle instance, const char *name, bool is_cursor)
 {
     User *user = win->user;
@@ -208,8 +214,8 @@ static Handle load_icon(Win *win, Handle instance, const char *name, bool is_cur
             strcasecmp(loaded->name, name) == 0 && global && global->owner == owner)
             return loaded->handle;
     }
-    Handle handle = instance ? icon_of_resource(win, instance, name, is_cursor)
-                             : system_icon(win, name_number(name), is_cursor);
+    Handle handle = !is_system(win, instance) ? icon_of_resource(win, instance, name, is_cursor)
+                                              : system_icon(win, name_number(name), is_cursor);
     if (!handle)
         return 0;
     global_of(win, handle)->owner = owner;
@@ -283,7 +289,7 @@ static Handle bitmap_of_old_resource(Win *win, Bytes bytes)
 
 Handle LoadBitmap(Win *win, Handle instance, const char *name)
 {
-    if (!instance)
+    if (is_system(win, instance))
         return system_bitmap(win, name_number(name));
     Bytes bytes = resource_bytes(win, instance, name, RT_BITMAP);
     if (!bytes.size)
