@@ -182,6 +182,8 @@ static bool build_environment(Dos *dos, Error *error)
     environment_set(dos, "PATH", value);
     environment_set(dos, "TEMP", dos->temporary_folder.text);
     environment_set(dos, "TMP", dos->temporary_folder.text);
+    /* Without this, ports of GCC share one file in the root with all other runs there. */
+    environment_set(dos, "TMPDIR", dos->temporary_folder.text);
     for (const char *const *given = dos->launch.environment; given && *given; given++) {
         if (!set_given_variable(dos, *given, error))
             return false;

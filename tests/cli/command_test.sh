@@ -133,6 +133,10 @@ test_a_trace_names_calls_and_statistics_count_them() {
     expect_lacks "$ERR" started
 }
 
+test_every_name_for_the_temporary_folder_is_the_private_one() {
+    expect_equal "$(extdos shell -c 'echo %TEMP% %TMP% %TMPDIR%')" $'T:\\TMP T:\\TMP T:\\TMP\r'
+}
+
 test_many_copies_share_a_folder() {
     echo shared >in.txt
     seq 64 | xargs -P 64 -I N extdos shell -c 'copy in.txt N.out' >/dev/null
