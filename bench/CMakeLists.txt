@@ -3,7 +3,8 @@
 set(out ${CMAKE_CURRENT_BINARY_DIR})
 set(source ${CMAKE_CURRENT_SOURCE_DIR}/workloads)
 set(workloads ${source}/table.c ${source}/integer.c ${source}/x87.c)
-set(flags -std=gnu11 -O2 -Wall -Wextra -Werror -mfpmath=387 -fno-math-errno -fno-pie -no-pie
+# Vectorising would turn the native x87 code into SSE, which no DOS program has.
+set(flags -fno-tree-vectorize -std=gnu11 -O2 -Wall -Wextra -Werror -mfpmath=387 -fno-math-errno -fno-pie -no-pie
           -fno-stack-protector -fcf-protection=none -fno-asynchronous-unwind-tables)
 # DOSBox has no CMOV.
 set(flags32 -m32 -march=i586 -mtune=generic -ffreestanding -fbuiltin)

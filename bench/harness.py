@@ -54,11 +54,13 @@ class Bench:
         )
         return Command(["dosbox", "-conf", str(configuration)], result_file=result)
 
+    def files_named(self, name: Optional[str]) -> list[Path]:
+        """In any letter case, as DOS sees them."""
+        return [path for path in self.folder.iterdir() if name and path.name.lower() == name.lower()]
+
     def run(self, command: Command) -> Sample:
-        result_file = self.folder / command.result_file if command.result_file else None
-        if result_file:
-            for name in (result_file.name.lower(), result_file.name.upper()):
-                result_file.with_name(name).unlink(missing_ok=True)
+        for stale in self.files_named(command.result_file):
+            stale.unlink()
         read_end, write_end = os.pipe()
         finished = subprocess.run(
             [self.built("measure"), str(command.repeats), *command.arguments],
@@ -74,7 +76,10 @@ class Bench:
         seconds, cpu_seconds, resident, status = finished.stderr.split()[-4:]
         if int(status) != command.status:
             sys.exit(f"{command.arguments} ended with {int(status)}: {finished.stderr.decode()}")
-        result = result_file.read_bytes() if result_file else finished.stdout
+        written = self.files_named(command.result_file)
+        if command.result_file and not written:
+            sys.exit(f"{command.arguments} did not write {command.result_file}")
+        result = written[0].read_bytes() if written else finished.stdout
         return Sample(float(seconds), float(cpu_seconds), int(resident), result.strip())
 
     def run_in_terminal(self, command: Command) -> Sample:

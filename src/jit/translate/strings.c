@@ -132,6 +132,48 @@ static void emit_vectors(Translator *t)
     aim_jump(code, too_few, code->size);
 }
 
+/* Touches both ends of the bytes at `start`, so that any fault comes while it can be handled. */
+static void emit_probes(Translator *t, HostRegister start, Access access)
+{
+    const Operand ends[] = {at(start, 0), at_sum(start, HOST_ECX, element_size(t) / 2, UINT32_MAX)};
+    for (size_t i = 0; i < COUNT_OF(ends); i++) {
+        emit_load_extended(t->code, 1, RCX, ends[i]);
+        if (access == ACCESS_WRITE)
+            emit_store(t->code, 1, ends[i], RCX);
+    }
+}
+
+/* Without paging, 32-bit MOVS and STOS are the host's own. They span two pages at most. */
+static void emit_host_repeat(Translator *t)
+{
+    _Static_assert((int)BULK_BYTES <= (int)PAGE_BYTES, "two probes must cover it");
+    Emitter *code = t->code;
+    unsigned size = element_size(t);
+    bool copies = operation(t) == OPCODE_MOVS;
+    emit_load(code, 4, RCX, IN_RUNTIME(direction_flag));
+    uint32_t goes_backward = emit_jump_unless_rcx_zero(code);
+    emit_load(code, 4, RCX, in_register(HOST_ECX));
+    uint32_t is_empty = emit_jump_if_rcx_zero(code, 8);
+    if (copies) {
+        emit_lea(code, 8, HOST_VALUE, source(t, BULK_BYTES));
+        emit_probes(t, HOST_VALUE, ACCESS_READ);
+    }
+    emit_lea(code, 8, HOST_ADDRESS, destination(t, BULK_BYTES, ACCESS_WRITE));
+    emit_probes(t, HOST_ADDRESS, ACCESS_WRITE);
+
+    emit_modrm(code, 8, X86_EXCHANGE, RDI, in_register(HOST_ADDRESS));
+    emit_modrm(code, 8, X86_EXCHANGE, RSI, in_register(HOST_VALUE));
+    emit_load(code, 4, RCX, in_register(HOST_ECX));
+    emit_byte(code, X86_REPEAT);
+    emit_plain(code, size, t->instruction->opcode, RAX);
+    emit_lea(code, 4, RDI, at_sum(HOST_ADDRESS, HOST_ECX, size / 2, 0));
+    emit_lea(code, 4, RSI,
+             at_sum(HOST_VALUE, copies ? HOST_ECX : NO_REGISTER, copies ? size / 2 : 0, 0));
+    emit_constant(code, HOST_ECX, 0);
+    aim_jump(code, goes_backward, code->size);
+    aim_jump(code, is_empty, code->size);
+}
+
 static void emit_repeated(Translator *t)
 {
     Emitter *code = t->code;
@@ -141,7 +183,10 @@ static void emit_repeated(Translator *t)
         emit_count_less(t, BULK_BYTES);
         emit_step_unless_negative(t, false);
     }
-    if (operation(t) == OPCODE_MOVS || operation(t) == OPCODE_STOS)
+    bool stores = operation(t) == OPCODE_MOVS || operation(t) == OPCODE_STOS;
+    if (stores && count_size == 4 && !has_mode(t, MODE_PAGING))
+        emit_host_repeat(t);
+    else if (stores)
         emit_vectors(t);
 
     uint32_t top = code->size;
