@@ -37,6 +37,11 @@ static inline Point rect_corner(Rect rect)
     return (Point){rect.left, rect.top};
 }
 
+static inline Point rect_size(Rect rect)
+{
+    return (Point){rect_width(rect), rect_height(rect)};
+}
+
 static inline Point rect_centre(Rect rect)
 {
     return (Point){(rect.left + rect.right) / 2, (rect.top + rect.bottom) / 2};

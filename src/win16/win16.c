@@ -115,7 +115,7 @@ static bool is_windows_program(void *owner, const DosProgram *program)
 static bool serve_interrupt(Client *client, uint8_t vector, Registers *regs)
 {
     Win *win = client->owner;
-    if (vector != VECTOR_DOS || !kernel_takes_dos_call(regs))
+    if (vector != VECTOR_DOS || !kernel_takes_dos_call(win, regs))
         return dpmi_serve_client(client, vector, regs);
     win->regs = regs;
     win->stack_top = regs->sp;

@@ -262,6 +262,9 @@ int GetDeviceCaps(Dc *dc, int index)
 const Region *dc_reach(Dc *dc)
 {
     Win *win = dc->win;
+    win->gdi->screen_uses += dc->bitmap == &win->gdi->screen;
+    if (dc->last_use)
+        *dc->last_use = win->gdi->screen_uses;
     if (dc->window && dc->layout != win->gdi->layout) {
         win->gdi->place(dc);
         dc->layout = win->gdi->layout;

@@ -9,7 +9,6 @@ enum {
     END_OF_LINE = 0,
     END_OF_BITMAP = 1,
     DELTA = 2,
-    HALF_BRIGHT = 128,
     CUBE_SIDE = 6,
 };
 
@@ -61,7 +60,7 @@ static void set_pixel(const Dib *dib, Bitmap *bitmap, int x, int row, uint32_t v
     int y = bitmap->height - 1 - row;
     Colour colour = dib->bits == COLOUR_BITS ? value : dib->colours[value & UINT8_MAX];
     if (bitmap->is_mono)
-        colour = brightness(colour) > HALF_BRIGHT ? WHITE : BLACK;
+        colour = black_or_white(colour);
     if (x < bitmap->width && y >= 0 && row >= 0)
         bitmap->pixels[(ptrdiff_t)y * bitmap->width + x] = colour;
 }

@@ -11,6 +11,7 @@ enum {
     BLACK = 0x000000,
     WHITE = 0xFFFFFF,
     MOST_OBJECTS = 8192,
+    MOST_PORTS = 16,
     PATTERN_SIDE = 8,
     DOTS_PER_INCH = 96,
     COLOUR_BITS = 24,
@@ -99,6 +100,7 @@ struct Dc {
     Handle window;
     unsigned window_flags;
     unsigned layout;
+    uint64_t *last_use; /* Where the window keeps the count of `screen_uses`, or NULL. */
     bool is_painting;
     Region painted;
 
@@ -146,6 +148,7 @@ typedef struct {
 
 struct Gdi {
     Bitmap screen;
+    uint64_t screen_uses; /* It grows whenever the screen may be drawn on. */
     unsigned layout; /* It changes whenever windows move. */
     void (*place)(Dc *dc);
     Handle stock[STOCK_COUNT];
@@ -155,6 +158,8 @@ struct Gdi {
     bool lacks_fonts;
     Typeface *faces;
     int face_count;
+    AtomTable ports;
+    Handle port_settings[MOST_PORTS];
     int first_free;
     int objects_used;
     Object objects[MOST_OBJECTS];
@@ -234,6 +239,7 @@ static inline uint32_t swap_red_and_blue(uint32_t colour)
 }
 
 int brightness(Colour colour);
+Colour black_or_white(Colour colour);
 Colour colour_wanted(Dc *dc, ColourRef colour);
 /* What the context's bitmap can show of it. */
 Colour colour_shown(Dc *dc, ColourRef colour);

@@ -367,6 +367,7 @@ void gdi_destroy(Gdi *gdi)
     for (int i = 0; i < gdi->objects_used; i++)
         object_destroy(gdi, &gdi->objects[i]);
     typefaces_destroy(gdi);
+    atoms_destroy(&gdi->ports);
     free(gdi->screen.pixels);
     free(gdi);
 }

@@ -28,6 +28,11 @@ int brightness(Colour colour)
     return (channel(colour, 0) + channel(colour, 1) + channel(colour, 2)) / 3;
 }
 
+Colour black_or_white(Colour colour)
+{
+    return brightness(colour) > HALF_BRIGHT ? WHITE : BLACK;
+}
+
 unsigned nearest_colour(const Colour *colours, unsigned count, Colour colour)
 {
     unsigned best = 0;
@@ -63,9 +68,7 @@ Colour colour_wanted(Dc *dc, ColourRef colour)
 Colour colour_shown(Dc *dc, ColourRef colour)
 {
     Colour wanted = colour_wanted(dc, colour);
-    if (!dc->bitmap->is_mono)
-        return wanted;
-    return brightness(wanted) > HALF_BRIGHT ? WHITE : BLACK;
+    return dc->bitmap->is_mono ? black_or_white(wanted) : wanted;
 }
 
 ColourRef GetNearestColor(Dc *dc, ColourRef colour)

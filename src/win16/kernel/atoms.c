@@ -88,7 +88,28 @@ unsigned FindAtom(Win *win, const char *name)
 
 unsigned DeleteAtom(Win *win, unsigned number)
 {
+    Atom *atom = atom_of(local_atoms(win), number);
+    if (atom && atom->uses == 1 && atom->copy) {
+        LocalFree(win, atom->copy);
+        atom->copy = 0;
+    }
     return delete_from(local_atoms(win), number);
+}
+
+/* The block holds a link, the count of uses, and the name with its length first. */
+Handle GetAtomHandle(Win *win, unsigned number)
+{
+    const unsigned length_at = 2 * sizeof(uint16_t);
+    Atom *atom = atom_of(local_atoms(win), number);
+    if (!atom)
+        return 0;
+    uint8_t length = counted(atom->name).length;
+    if (!atom->copy)
+        atom->copy = LocalAlloc(win, 0, length_at + 1 + length + 1);
+    Span block = local_span(win, win->regs->ds, atom->copy);
+    if (put_words(block, WORDS(0, (int)atom->uses, length)))
+        lstrcpyn(win, make_far(win->regs->ds, atom->copy + length_at + 1), atom->name, length + 1);
+    return atom->copy;
 }
 
 int GetAtomName(Win *win, unsigned number, Span buffer, int capacity)

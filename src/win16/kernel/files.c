@@ -1,4 +1,4 @@
-/* Files, through DOS. All tasks share one table of handles and one current directory. */
+/* Files, through DOS. All tasks share one table of handles, and each has its own directory. */
 #include "win16/kernel/kernel.h"
 
 enum {
@@ -90,6 +90,17 @@ void path_in_full(Win *win, const char *path, char full[LONGEST_PATH_NAME])
     add_components(&text, path);
     text_add(&text, "%s", text.length == strlen("C:") ? "\\" : "");
     AnsiUpperBuff((Span){(uint8_t *)full, text.length}, (unsigned)text.length);
+}
+
+bool go_to_directory(Win *win, const char *path)
+{
+    char full[LONGEST_PATH_NAME];
+    path_in_full(win, path, full);
+    if (!call_with_path(win, &(Registers){.ah = DOS_CHANGE_DIRECTORY}, full))
+        return false;
+    services_interrupt(win->services, VECTOR_DOS, &(Registers){.ah = DOS_SET_DRIVE, .dl = (uint8_t)(full[0] - 'A')});
+    path_in_full(win, "", current_task(win)->directory);
+    return true;
 }
 
 void windows_directory(Win *win, char path[LONGEST_PATH_NAME])

@@ -1,11 +1,7 @@
 /* KERNEL's state, what it says of the system, and its selectors. */
 #include "win16/kernel/kernel.h"
 
-enum {
-    WINDOWS_3_0 = 0x0300,
-    WINDOWS_3_1 = 0x030A,
-    DOS_GET_VERSION = 0x30,
-};
+enum { DOS_GET_VERSION = 0x30 };
 
 bool kernel_create(Win *win)
 {
@@ -53,16 +49,37 @@ bool call_dos(Win *win, Registers *regs)
     return !(regs->eflags & FLAG_CF);
 }
 
-bool kernel_takes_dos_call(const Registers *regs)
+static bool starts_or_ends_program(const Registers *regs)
 {
     return regs->ah == DOS_EXIT || (regs->ah == DOS_EXEC && regs->al == 0);
+}
+
+bool kernel_takes_dos_call(Win *win, const Registers *regs)
+{
+    return starts_or_ends_program(regs) || regs->ah == DOS_SET_DRIVE || regs->ah == DOS_CHANGE_DIRECTORY || win->kernel->has_tried_floppy;
+}
+
+/*
+ * Every PC has a drive A, and programs that count drives rely on it. They select each and ask which
+ * is selected, so A seems to have been selected for just that long.
+ */
+static void pass_on_to_dos(Win *win, Registers *regs)
+{
+    uint8_t function = regs->ah;
+    bool has_tried_floppy = win->kernel->has_tried_floppy;
+    win->kernel->has_tried_floppy = function == DOS_SET_DRIVE && regs->dl == 0;
+    call_dos(win, regs);
+    if (function == DOS_GET_DRIVE && has_tried_floppy)
+        regs->al = 0;
+    if (function == DOS_SET_DRIVE || function == DOS_CHANGE_DIRECTORY)
+        path_in_full(win, "", current_task(win)->directory);
 }
 
 void DOS3Call(Win *win)
 {
     Registers *regs = win->regs;
-    if (!kernel_takes_dos_call(regs)) {
-        call_dos(win, regs);
+    if (!starts_or_ends_program(regs)) {
+        pass_on_to_dos(win, regs);
         return;
     }
     if (regs->ah == DOS_EXIT)
@@ -93,8 +110,7 @@ uint32_t GetVersion(Win *win)
 {
     Registers dos = {.ah = DOS_GET_VERSION};
     call_dos(win, &dos);
-    bool is_newer = current_task(win)->module->ne.windows_version >= WINDOWS_3_1;
-    uint16_t version = is_newer ? WINDOWS_3_1 : WINDOWS_3_0;
+    uint16_t version = expects_3_1(current_task(win)) ? WINDOWS_3_1 : WINDOWS_3_0;
     return make_long(__builtin_bswap16(version), __builtin_bswap16(dos.ax));
 }
 
@@ -248,12 +264,12 @@ unsigned GlobalDosFree(Win *win, unsigned selector)
     return dos_block_free(win->client, (uint16_t)selector) == DOS_OK ? 0 : selector;
 }
 
-bool IsBadReadPtr(Win *win, Far pointer, unsigned size)
+bool IsBadReadPtr(Win *win, Far pointer, uint32_t size)
 {
     return far_bytes(win, pointer).size < size;
 }
 
-bool IsBadWritePtr(Win *win, Far pointer, unsigned size)
+bool IsBadWritePtr(Win *win, Far pointer, uint32_t size)
 {
     return far_span(win, pointer).size < size;
 }

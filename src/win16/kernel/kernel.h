@@ -6,6 +6,8 @@
 #include "win16/exports.h"
 
 enum {
+    WINDOWS_3_0 = 0x0300,
+    WINDOWS_3_1 = 0x030A,
     MOST_TASKS = 32,
     MOST_NESTED_CALLS = 96,
     MODULE_NAME_BYTES = 32,
@@ -14,7 +16,9 @@ enum {
     FIRST_STRING_ATOM = 0xC000,
 
     PSP_TAIL = 0x80,
+    DOS_SET_DRIVE = 0x0E,
     DOS_GET_DRIVE = 0x19,
+    DOS_CHANGE_DIRECTORY = 0x3B,
     DOS_EXEC = 0x4B,
     DOS_EXIT = 0x4C,
     DOS_SET_HANDLE_COUNT = 0x67,
@@ -37,6 +41,7 @@ typedef struct LocalHeap LocalHeap;
 typedef struct {
     char *name;
     unsigned uses;
+    Handle copy; /* In the local heap, once the program has asked for it. */
 } Atom;
 
 typedef struct {
@@ -94,6 +99,7 @@ typedef struct {
     Far own_stack; /* SS:BP, while SwitchStackTo has moved it to another. */
     unsigned frame_bytes;
     ProtectedPointer dta;
+    char directory[LONGEST_PATH_NAME];
     bool has_shown;
     bool is_ready;
     Registers entry; /* Where it goes on. */
@@ -110,6 +116,7 @@ struct Kernel {
     unsigned instance_thunks;
     Handle thunk_owners[MOST_INSTANCE_THUNKS];
     unsigned floating_point; /* The segment of WIN87EM's code, once it is needed. */
+    bool has_tried_floppy;
     unsigned last_temporary;
     Error load_error;
     AtomTable atoms;
@@ -124,8 +131,8 @@ bool kernel_create(Win *win);
 void kernel_destroy(Kernel *kernel);
 /* The value of an import such as __AHINCR, in both halves. */
 uint32_t kernel_variable(Win *win, const char *name);
-/* Windows itself starts and ends programs. */
-bool kernel_takes_dos_call(const Registers *regs);
+/* Windows itself starts and ends programs, and keeps their directories. */
+bool kernel_takes_dos_call(Win *win, const Registers *regs);
 /* Int 21h, as the program would call it. False if it sets the carry flag. */
 bool call_dos(Win *win, Registers *regs);
 /* Tells the user something, with a program's words in quotes after it. */
@@ -199,6 +206,11 @@ void tasks_wake(Win *win);
 /* For a loop of ours that may never call the program: lets the machine see to its time-out. */
 void task_breathe(Win *win);
 
+static inline bool expects_3_1(const Task *task)
+{
+    return task && task->module->ne.windows_version >= WINDOWS_3_1;
+}
+
 static inline Task *current_task(Win *win)
 {
     return win->kernel->task;
@@ -223,6 +235,8 @@ void atoms_destroy(AtomTable *table);
 
 const char *path_file_name(const char *path);
 void path_in_full(Win *win, const char *path, char full[LONGEST_PATH_NAME]);
+/* Changes the drive too. */
+bool go_to_directory(Win *win, const char *path);
 void windows_directory(Win *win, char path[LONGEST_PATH_NAME]);
 /* Looks here, in Windows' directory, beside the program, and on the PATH. */
 bool file_search(Win *win, const char *name, char found[LONGEST_PATH_NAME]);

@@ -70,8 +70,10 @@ bool LocalInit(Win *win, unsigned selector, unsigned start, unsigned end)
         start = size - MIN(end, size);
         end = size - 1;
     }
-    if (start > end || end >= size)
+    /* Some programs give the segment's size as its end. */
+    if (start > end || end > size)
         return false;
+    end = MIN(end, size - 1);
     local_heap_destroy(global->heap);
     global->heap = NULL;
     LocalHeap *heap = global->heap = win_allocate(win, sizeof *heap);

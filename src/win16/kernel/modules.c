@@ -223,6 +223,18 @@ Handle GetModuleHandle(Win *win, const char *name)
     return module ? module->handle : 0;
 }
 
+Handle GetExePtr(Win *win, Handle handle)
+{
+    const Module *module = module_of(win, handle);
+    return module ? module->handle : 0;
+}
+
+unsigned GetExpWinVer(Win *win, Handle handle)
+{
+    const Module *module = module_of(win, handle);
+    return module ? module->ne.windows_version : 0;
+}
+
 int GetModuleUsage(Win *win, Handle handle)
 {
     const Module *module = module_of(win, handle);

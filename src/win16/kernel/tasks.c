@@ -5,11 +5,14 @@
 #include "win16/user/user.h"
 
 enum {
+    TASK_VERSION_FIELD = 0x1A, /* The instance and the module follow it. */
+    TASK_PSP_FIELD = 0x60,
+    TASK_NAME_FIELD = 0xF2,
+    TASK_SIGNATURE_FIELD = 0xFA,
     TASK_BYTES = 0x100,
     INSTANCE_STACK_FIELDS = 0x0A,
     STACK_MARGIN = 150,
     LONGEST_TAIL = 126,
-
 };
 
 Task *task_of(Win *win, Handle handle)
@@ -55,7 +58,10 @@ static void abandon_calls(Win *win, Task *task, int depth)
 /* Points the CPU at a task, which is current from then on. */
 static void hand_over(Win *win, Task *task)
 {
+    const Task *last = current_task(win);
     win->kernel->task = task;
+    if (last && strcmp(last->directory, task->directory) != 0)
+        go_to_directory(win, task->directory);
     win->client->dta = task->dta;
     client_resume(win->client, &task->entry);
 }
@@ -112,6 +118,13 @@ void task_breathe(Win *win)
 void Yield(Win *win)
 {
     receive_sent_messages(win);
+    task_yield(win);
+}
+
+void DirectedYield(Win *win, Handle task)
+{
+    if (task_of(win, task))
+        task_of(win, task)->is_ready = true;
     task_yield(win);
 }
 
@@ -199,6 +212,7 @@ static bool set_up(Win *win, Task *task, Module *module, const char *tail)
     global_of(win, handle)->module = module;
     task->handle = handle;
     task->is_ready = true;
+    path_in_full(win, "", task->directory);
     task->dta = (ProtectedPointer){PSP_TAIL, (uint16_t)task->psp};
     task_prepare_entry(task);
     return !(module->ne.flags & NE_SELF_LOADING) || self_loading_prepare(win, task);
@@ -245,11 +259,23 @@ void task_start_first(Win *win, const char *tail)
     hand_over(win, task);
 }
 
+/* The fields of a task's block that programs are known to read. */
+static void describe_task(Win *win, const Task *task)
+{
+    Far block = make_far(task->handle, 0);
+    far_put_words(win, block + TASK_VERSION_FIELD,
+                  WORDS(task->module->ne.windows_version, (int)task->instance, (int)task->module->handle));
+    far_put_words(win, block + TASK_PSP_FIELD, WORDS((int)task->psp));
+    lstrcpyn(win, block + TASK_NAME_FIELD, task->module->name, TASK_SIGNATURE_FIELD - TASK_NAME_FIELD + 1);
+    lstrcpy(win, block + TASK_SIGNATURE_FIELD, "TD");
+}
+
 void InitTask(Win *win)
 {
     Task *task = current_task(win);
     Registers *regs = win->regs;
     const NeModule *ne = &task->module->ne;
+    describe_task(win, task);
     int bottom = regs->sp;
     int limit = MAX(bottom - (int)MAX(module_stack_bytes(task->module), ne->stack_bytes), 0);
     far_put_words(win, make_far(regs->ss, INSTANCE_STACK_FIELDS),

@@ -50,13 +50,13 @@ void classes_create(Win *win)
         {"Static", "StaticWndProc", CS_GLOBALCLASS, 6, 0},
         {"Edit", "EditWndProc", CONTROL, 6, 0},
         {"ListBox", "ListBoxWndProc", CONTROL, 2, 0},
-        {"ComboLBox", "ListBoxWndProc", CONTROL, 2, 0},
+        {"ComboLBox", "ListBoxWndProc", CONTROL | CS_SAVEBITS, 2, 0},
         {"ComboBox", "ComboBoxWndProc", CONTROL, 2, 0},
         {"ScrollBar", "ScrollBarWndProc", CS_GLOBALCLASS, 10, 0},
         {"MDIClient", "MDIClientWndProc", CS_GLOBALCLASS, 16, COLOR_APPWORKSPACE + 1},
-        {MENU_CLASS, "MenuWndProc", CS_GLOBALCLASS, 0, 0},
+        {MENU_CLASS, "MenuWndProc", CS_GLOBALCLASS | CS_SAVEBITS, 0, 0},
         {DESKTOP_CLASS, "DefWindowProc", CONTROL, 0, COLOR_BACKGROUND + 1},
-        {DIALOG_CLASS, "DefDlgProc", CONTROL, DLGWINDOWEXTRA, 0},
+        {DIALOG_CLASS, "DefDlgProc", CONTROL | CS_SAVEBITS, DLGWINDOWEXTRA, 0},
         {TITLE_CLASS, "TitleWndProc", CONTROL, 0, 0},
     };
     for (size_t i = 0; i < COUNT_OF(classes); i++) {

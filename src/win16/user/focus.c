@@ -72,6 +72,9 @@ void pass_on_activation(Window *window)
             while (next && (next == window || !can_be_active(next)))
                 next = next->next;
         }
+        /* An owner that has disabled itself for a dialog is about to enable itself again. */
+        if (!next && owner_of(window) && !owner_of(window)->is_dying && IsWindowVisible(owner_of(window)))
+            next = owner_of(window);
         if (next || !can_be_active(window))
             activate(win, next, false);
     }

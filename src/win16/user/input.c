@@ -14,11 +14,6 @@ static const struct {
                {WM_RBUTTONDOWN, VK_RBUTTON, MK_RBUTTON},
                {WM_MBUTTONDOWN, VK_MBUTTON, MK_MBUTTON}};
 
-static bool is_key_message(unsigned message)
-{
-    return message >= WM_KEYFIRST && message <= WM_KEYLAST;
-}
-
 /* For the mouse, `word` is the button's key. */
 static void note_key(uint8_t *keys, const Message *message)
 {
@@ -53,6 +48,15 @@ void SetCursorPos(Win *win, int x, int y)
     if (point.x != user->pointer.x || point.y != user->pointer.y) {
         user->pointer = point;
         queue_input(win, WM_MOUSEMOVE, 0, 0, 0);
+    }
+}
+
+void queue_mouse(Win *win, unsigned message, Point point)
+{
+    SetCursorPos(win, point.x, point.y);
+    for (size_t i = 0; i < COUNT_OF(buttons); i++) {
+        if (message == buttons[i].down || message == buttons[i].down + 1)
+            queue_input(win, message, buttons[i].key, 0, 0);
     }
 }
 
@@ -191,12 +195,16 @@ static bool consume(Win *win, int index, Window *window, int part, const Message
     Input input = user->inputs[index];
     LIST_REMOVE(user->inputs, user->input_count, index);
     note_key(user->keys, &input.message);
+    journal_record(win, input.message);
     if (!window || !window->task)
         return false;
     if (is_key_message(input.message.message)) {
         user->last_key = input;
         return !low_word(call_hook(win, WH_KEYBOARD, HC_ACTION, message->word, message->data));
     }
+    if (low_word(call_hook_with(win, WH_MOUSE, HC_ACTION, message->message,
+                                WORDS(message->point.x, message->point.y, (int)window->handle, part, 0, 0))))
+        return false;
     input.message.window = window->handle;
     if (is_press(input.message.message))
         user->last_click = is_second_click(user, &input.message) ? (Message){0} : input.message;
@@ -207,6 +215,7 @@ static bool consume(Win *win, int index, Window *window, int part, const Message
 bool input_message(Win *win, Filter filter, Message *message)
 {
     User *user = win->user;
+    journal_play(win);
     for (int index = 0; index < user->input_count;) {
         int part;
         int count = user->input_count;
@@ -238,8 +247,7 @@ bool track_mouse(Window *window, Message *message)
            is_key_down(win, VK_LBUTTON) && next_message(win, message, NULL, 0)) {
         if (message->message == WM_MOUSEMOVE || message->message == WM_SYSTEM_TIMER)
             return true;
-        if (!is_key_message(message->message) &&
-            (message->message < WM_MOUSEFIRST || message->message > WM_MOUSELAST))
+        if (!is_key_message(message->message) && !is_mouse_message(message->message))
             dispatch(win, *message);
     }
     ReleaseCapture(win);
@@ -278,8 +286,17 @@ void SetKeyboardState(Win *win, Bytes keys)
 
 bool GetInputState(Win *win)
 {
-    const User *user = win->user;
-    return user->input_count > (user->inputs[0].message.message == WM_MOUSEMOVE);
+    return input_waiting(win) & (QS_KEY | QS_MOUSEBUTTON);
+}
+
+unsigned input_waiting(Win *win)
+{
+    unsigned kinds = 0;
+    for (int i = 0; i < win->user->input_count; i++) {
+        unsigned message = win->user->inputs[i].message.message;
+        kinds |= is_key_message(message) ? QS_KEY : message == WM_MOUSEMOVE ? QS_MOUSEMOVE : QS_MOUSEBUTTON;
+    }
+    return kinds;
 }
 
 bool EnableHardwareInput(Win *win, bool enables)

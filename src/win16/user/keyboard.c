@@ -5,7 +5,6 @@
 enum {
     SHIFTED = 0x100,
     WITH_CONTROL = 0x200,
-    EXTENDED_BIT = 1 << 24,
     WAS_DOWN_BIT = 1 << 30,
     FIRST_PAD_SCAN = 0x47,
     SCAN_COUNT = 0x59,
@@ -60,13 +59,13 @@ int VkKeyScan(unsigned character)
     return -1;
 }
 
-static void move_key(Win *win, unsigned key, bool is_down, bool is_grey, uint8_t character)
+void queue_key(Win *win, unsigned key, bool is_down, bool is_grey, uint8_t character)
 {
     const uint8_t *keys = win->user->live_keys;
     bool with_alt = key == VK_MENU ? is_down : keys[VK_MENU] & KEY_IS_DOWN;
     bool is_system =
         (with_alt || key == VK_MENU || key == VK_F10) && !(keys[VK_CONTROL] & KEY_IS_DOWN);
-    uint32_t data = 1 | scan_of(key) << 16 | (is_grey ? EXTENDED_BIT : 0) |
+    uint32_t data = 1 | scan_of(key) << 16 | (is_grey ? KEY_IS_GREY_BIT : 0) |
                     (with_alt ? KEY_WITH_ALT_BIT : 0) |
                     (keys[key] & KEY_IS_DOWN ? WAS_DOWN_BIT : 0) | (uint32_t)!is_down << 31;
     queue_input(win, (is_system ? WM_SYSKEYDOWN : WM_KEYDOWN) + !is_down, key, data, character);
@@ -99,7 +98,7 @@ void take_key_event(Win *win, UserEvent event)
     if (!key)
         return;
     if (event.action != USER_TYPES) {
-        move_key(win, key & UINT8_MAX, event.action == USER_PRESSES, is_grey, character);
+        queue_key(win, key & UINT8_MAX, event.action == USER_PRESSES, is_grey, character);
         return;
     }
     const unsigned shifts[] = {
@@ -110,7 +109,7 @@ void take_key_event(Win *win, UserEvent event)
     for (int step = 0; step < 2 * count; step++) {
         int i = step < count ? step : 2 * count - 1 - step;
         if (shifts[i])
-            move_key(win, shifts[i], step < count, is_grey && i == count - 1,
+            queue_key(win, shifts[i], step < count, is_grey && i == count - 1,
                      i == count - 1 ? character : 0);
     }
 }

@@ -52,6 +52,16 @@ bool SubtractRect(Win *win, Rect *rest, Rect from, Rect taken)
     return !rect_is_empty(*rest);
 }
 
+/* Drawing is not held back meanwhile; the window is only painted afresh at the end. */
+bool LockWindowUpdate(Win *win, Window *window)
+{
+    Window *locked = window_of(win, win->user->locked);
+    if (locked && window)
+        return false;
+    win->user->locked = window_handle(window);
+    return !locked || RedrawWindow(win, locked, NULL, NULL, RDW_INVALIDATE | RDW_ERASE | RDW_ALLCHILDREN);
+}
+
 Handle CopyIcon(Win *win, Handle instance, Handle icon)
 {
     (void)instance;

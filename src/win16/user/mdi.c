@@ -1,7 +1,4 @@
-/*
- * The multiple-document interface. A maximised document fills the client and keeps its caption,
- * so its buttons stay with it instead of moving to the frame's menu bar.
- */
+/* The multiple-document interface. */
 #include "win16/user/user.h"
 
 enum {
@@ -46,6 +43,63 @@ static void list_documents(Window *client, Handle new_menu)
     }
 }
 
+/* ---- A maximised document, whose caption moves to the frame ---- */
+
+static void take_back_buttons(Window *client)
+{
+    Menu *bar = menu_of(client->win, client->mdi.lent_bar);
+    client->mdi.lent_bar = 0;
+    for (int i = bar ? bar->count - 1 : -1; i >= 0; i--) {
+        if (bar->items[i].is_for_document) {
+            DeleteObject(client->win, bar->items[i].data);
+            RemoveMenu(bar, i, MF_BYPOSITION);
+        }
+    }
+}
+
+static void add_button(Menu *bar, int index, unsigned flags, unsigned id, Handle bitmap)
+{
+    MenuItem *item = menu_add(bar, index, flags | MF_BITMAP, id, "");
+    item->data = bitmap;
+    item->is_for_document = true;
+}
+
+static void lend_buttons(Window *client, Window *document)
+{
+    Menu *bar = GetMenu(client->parent);
+    if (!bar)
+        return;
+    add_button(bar, 0, MF_POPUP, menu_handle(system_menu_for_use(document)), document_menu_bitmap(bar->win));
+    add_button(bar, bar->count, MF_HELP, SC_RESTORE, system_bitmap(bar->win, OBM_RESTORE));
+    client->mdi.lent_bar = bar->handle;
+}
+
+static void follow_maximised(Window *client)
+{
+    Win *win = client->win;
+    Window *frame = client->parent;
+    Window *document = active_document(client);
+    bool is_full = document && IsZoomed(document);
+    if (!frame || (!is_full && !client->mdi.title))
+        return;
+    if (!client->mdi.title)
+        win_set_text(win, &client->mdi.title, frame->text);
+    take_back_buttons(client);
+    if (is_full) {
+        char title[2 * LONGEST_NAME];
+        snprintf(title, sizeof title, "%s - [%s]", client->mdi.title, document->text);
+        win_set_text(win, &frame->text, title);
+        lend_buttons(client, document);
+    } else {
+        win_set_text(win, &frame->text, client->mdi.title);
+        free(client->mdi.title);
+        client->mdi.title = NULL;
+    }
+    DrawMenuBar(frame);
+}
+
+/* ---- Documents ---- */
+
 static void activate_document(Window *client, Window *document)
 {
     Win *win = client->win;
@@ -58,13 +112,15 @@ static void activate_document(Window *client, Window *document)
     send_to(old, WM_NCACTIVATE, false, 0);
     send_to(old, WM_MDIACTIVATE, false, change);
     list_documents(client, client->mdi.menu);
-    if (!document)
-        return;
-    SetWindowPos(document, 0, 0, 0, 0, 0, SWP_NOMOVE | SWP_NOSIZE | SWP_NOACTIVATE);
-    if (was_full) {
+    if (document)
+        SetWindowPos(document, 0, 0, 0, 0, 0, SWP_NOMOVE | SWP_NOSIZE | SWP_NOACTIVATE);
+    if (document && was_full) {
         set_size_state(document, WS_MAXIMIZE);
         set_size_state(old, 0);
     }
+    follow_maximised(client);
+    if (!document)
+        return;
     if (GetActiveWindow(win) == top_level_of(client)->handle) {
         send_to(document, WM_NCACTIVATE, true, 0);
         SetFocus(win, IsIconic(document) ? client : document);
@@ -130,16 +186,16 @@ static Window *create_document(Window *client, Far description)
     return document;
 }
 
-static void destroy_document(Window *client, Window *document)
+/* For a document that is being destroyed. */
+static void forget_document(Window *client, Window *document)
 {
     if (document == active_document(client))
         activate_next(client, document, false);
     if (document == active_document(client))
         activate_document(client, NULL);
-    unsigned id = document->id;
-    DestroyWindow(document);
     for (Window *other = client->first_child; other; other = other->next)
-        other->id -= is_document(other) && other->id > id;
+        other->id -= is_document(other) && other->id > document->id;
+    document->id = 0;
     list_documents(client, client->mdi.menu);
 }
 
@@ -221,7 +277,7 @@ static void command_document(Window *client, Window *document, unsigned message)
     if (!document || document->parent != client)
         return;
     if (message == WM_MDIDESTROY)
-        destroy_document(client, document);
+        DestroyWindow(document);
     else if (message == WM_MDIACTIVATE)
         activate_document(client, document);
     else
@@ -234,23 +290,29 @@ static Handle set_menus(Window *client, uint32_t menus)
     list_documents(client, high_word(menus) ? high_word(menus) : client->mdi.menu);
     if (low_word(menus))
         SetMenu(client->parent, low_word(menus));
+    follow_maximised(client);
     return old;
 }
 
-static Rect full_size(Window *client)
+static void hear_of_child(Window *client, unsigned event, uint32_t data)
 {
-    return rect_grown(client_rect(client), FRAME_WIDTH, FRAME_WIDTH);
+    Window *child = event == WM_LBUTTONDOWN ? ChildWindowFromPoint(client, unpack_point(data))
+                                            : window_of(client->win, low_word(data));
+    if (child && event == WM_LBUTTONDOWN)
+        command_document(client, child->owner ? owner_of(child) : child, WM_MDIACTIVATE);
+    else if (child && event == WM_DESTROY && child->parent == client && !child->owner && child->id)
+        forget_document(client, child);
 }
 
 uint32_t MDIClientWndProc(Window *client, unsigned message, unsigned word, uint32_t data)
 {
     Win *win = client->win;
     Window *active = active_document(client);
-    Window *clicked;
     switch (message) {
     case WM_CREATE:
         client->mdi.menu = far_word(win, far_long(win, data));
         client->mdi.first_id = high_word(far_long(win, far_long(win, data)));
+        client->mdi.is_client = true;
         client->style |= WS_CLIPCHILDREN;
         ShowScrollBar(client, SB_BOTH, false);
         break;
@@ -286,13 +348,11 @@ uint32_t MDIClientWndProc(Window *client, unsigned message, unsigned word, uint3
         send_to(active, message, word, data);
         break;
     case WM_PARENTNOTIFY:
-        clicked = word == WM_LBUTTONDOWN ? ChildWindowFromPoint(client, unpack_point(data)) : NULL;
-        command_document(client, clicked && clicked->owner ? owner_of(clicked) : clicked,
-                         WM_MDIACTIVATE);
+        hear_of_child(client, word, data);
         break;
     case WM_SIZE:
         if (active && IsZoomed(active))
-            move_to(active, full_size(client), 0);
+            move_to(active, size_limits(active).full, 0);
         break;
     default:
         return DefWindowProc(client, message, word, data);
@@ -309,6 +369,14 @@ uint32_t DefFrameProc(Window *frame, Handle handle, unsigned message, unsigned w
     if (chosen) {
         activate_document(client, chosen);
         OpenIcon(chosen);
+    } else if (client && client->mdi.lent_bar && message == WM_COMMAND && word >= SC_SIZE) {
+        return send_to(active_document(client), WM_SYSCOMMAND, word, data);
+    } else if (client && client->mdi.title && message == WM_SETTEXT) {
+        win_set_text(frame->win, &client->mdi.title, far_text(frame->win, data));
+        follow_maximised(client);
+        return 0;
+    } else if (client && client->mdi.lent_bar && message == WM_MENUCHAR && word == '-') {
+        return make_long(0, MENU_CHARACTER_CHOOSES);
     } else if (client && message == WM_SIZE && word != SIZEICONIC) {
         move_to(client, client_rect(frame), 0);
     } else if (client && message == WM_SETFOCUS) {
@@ -317,7 +385,7 @@ uint32_t DefFrameProc(Window *frame, Handle handle, unsigned message, unsigned w
         send_to(client, message, word, data);
     } else if (message == WM_MENUCHAR && word == '-' &&
                post_to(active_document(client), WM_SYSCOMMAND, SC_KEYMENU, word)) {
-        return make_long(0, 1);
+        return make_long(0, MENU_CHARACTER_CLOSES);
     }
     return DefWindowProc(frame, message, word, data);
 }
@@ -337,6 +405,8 @@ uint32_t DefMDIChildProc(Window *document, unsigned message, unsigned word, uint
     uint32_t result = DefWindowProc(document, message, word, data);
     if (message == WM_SETTEXT)
         list_documents(client, client->mdi.menu);
+    if (message == WM_SETTEXT || message == WM_SIZE)
+        follow_maximised(client);
     return result;
 }
 

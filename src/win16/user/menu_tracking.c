@@ -1,7 +1,7 @@
 /* Using a menu, with the mouse or the keys. Level 0 is the bar, and each pop-up is a level more. */
 #include "win16/user/user.h"
 
-enum { MOST_LEVELS = 16, NO_MENU = 0xFFFF, CHARACTER_CLOSES = 1, CHARACTER_CHOOSES = 2 };
+enum { MOST_LEVELS = 16, NO_MENU = 0xFFFF };
 
 typedef struct {
     Menu *menu;
@@ -176,8 +176,8 @@ static bool take_character(Tracker *tracker, unsigned character)
     if (!menu || index == menu->count) {
         uint32_t answer = send_to(tracker->owner, WM_MENUCHAR, character,
                                   make_long(depth ? MF_POPUP : 0, menu_handle(menu)));
-        tracker->is_over |= high_word(answer) == CHARACTER_CLOSES;
-        if (high_word(answer) != CHARACTER_CHOOSES)
+        tracker->is_over |= high_word(answer) == MENU_CHARACTER_CLOSES;
+        if (high_word(answer) != MENU_CHARACTER_CHOOSES)
             return false;
         index = (int)low_word(answer);
     }
@@ -288,13 +288,13 @@ static void run(Tracker *tracker)
         uint8_t character = is_key ? character_of_key(message.word, win->user->keys) : 0;
         if (is_filtered(win, message, MSGF_MENU))
             continue;
-        if (message.message >= WM_MOUSEFIRST && message.message <= WM_MOUSELAST)
+        if (is_mouse_message(message.message))
             take_mouse(tracker, message);
         else if (character > ' ')
             take_character(tracker, character);
         else if (is_key)
             take_key(tracker, message.word);
-        else if (message.message < WM_KEYFIRST || message.message > WM_KEYLAST)
+        else if (!is_key_message(message.message))
             dispatch(win, message);
     }
     close_to(tracker, 0);
@@ -338,13 +338,23 @@ void menu_track_key(Window *window, unsigned character)
 
 bool TrackPopupMenu(Menu *menu, unsigned flags, int x, int y, int reserved, Window *owner, Far area)
 {
-    (void)flags;
     (void)reserved;
     (void)area;
     Tracker tracker;
     if (!begin(&tracker, owner, NULL))
         return false;
+    if (flags & (TPM_CENTERALIGN | TPM_RIGHTALIGN)) {
+        menu_popup_measure(menu, owner);
+        x -= flags & TPM_RIGHTALIGN ? menu->size.x : menu->size.x / 2;
+    }
     open_popup(&tracker, (Level){.menu = menu}, 0, (Rect){x, y, x, y}, true);
     run(&tracker);
     return true;
+}
+
+/* A menu closes when its owner loses the mouse. */
+void EndMenu(Win *win)
+{
+    if (win->user->is_in_menu)
+        ReleaseCapture(win);
 }

@@ -371,7 +371,7 @@ static void accelerate(Window *window, unsigned id)
 bool TranslateAccelerator(Window *window, Handle table, Bytes bytes)
 {
     Message message = take_message(bytes);
-    if (message.message < WM_KEYFIRST || message.message > WM_KEYLAST)
+    if (!is_key_message(message.message))
         return false;
     Cursor cursor = cursor_at(global_bytes(window->win, table), 0);
     for (const uint8_t *entry; (entry = take_bytes(&cursor, ACCELERATOR_BYTES));) {

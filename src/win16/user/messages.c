@@ -17,7 +17,7 @@ static Queue *queue_of(Win *win, const Task *task)
     return &win->user->queues[task - win->kernel->tasks];
 }
 
-static Queue *own_queue(Win *win)
+Queue *own_queue(Win *win)
 {
     return queue_of(win, current_task(win));
 }
@@ -108,13 +108,8 @@ uint32_t send_to(Window *window, unsigned message, unsigned word, uint32_t data)
         return send_across(
             window,
             (Message){.window = window->handle, .message = message, .word = word, .data = data});
-    if (win->user->hooks[WH_CALLWNDPROC - WH_MSGFILTER]) {
-        unsigned stack_top = win->stack_top;
-        call_hook(
-            win, WH_CALLWNDPROC, HC_ACTION, true,
-            stack_words(win, WORDS(HALVES(data), (int)word, (int)message, (int)window->handle)));
-        win->stack_top = stack_top;
-    }
+    call_hook_with(win, WH_CALLWNDPROC, HC_ACTION, true,
+                   WORDS(HALVES(data), (int)word, (int)message, (int)window->handle));
     return CallWindowProc(window->procedure, window, message, word, data);
 }
 
@@ -263,6 +258,7 @@ static bool peek(Win *win, Filter filter, Message *message)
         message->point = win->user->pointer;
     }
     own_queue(win)->last = *message;
+    own_queue(win)->has_idled = false;
     return true;
 }
 
@@ -333,9 +329,10 @@ bool next_message(Win *win, Message *message, Window *idler, unsigned reason)
     Filter filter = {.removes = true};
     task_breathe(win);
     if (!peek(win, filter, message)) {
-        if (idler)
+        if (idler && !own_queue(win)->has_idled)
             send_to(reason == MSGF_MENU ? idler : owner_of(idler), WM_ENTERIDLE, reason,
                     idler->handle);
+        own_queue(win)->has_idled = true;
         /* The caller looks again at what it waits for, which a sent message may have changed. */
         if (!peek(win, filter, message)) {
             *message = (Message){0};
@@ -361,9 +358,9 @@ bool is_filtered(Win *win, Message message, int code)
 uint32_t dispatch(Win *win, Message message)
 {
     Window *window = window_of(win, message.window);
-    if (message.message == WM_TIMER && message.data)
+    if ((message.message == WM_TIMER || message.message == WM_SYSTEM_TIMER) && message.data)
         return call_guest(win, message.data, window ? window->instance : 0,
-                          WORDS((int)message.window, WM_TIMER, (int)message.word,
+                          WORDS((int)message.window, (int)message.message, (int)message.word,
                                 HIGH_FIRST(win_milliseconds(win))));
     if (!window)
         return 0;
@@ -380,6 +377,16 @@ uint32_t dispatch(Win *win, Message message)
 uint32_t DispatchMessage(Win *win, Bytes message)
 {
     return dispatch(win, take_message(message));
+}
+
+uint32_t GetQueueStatus(Win *win, unsigned wanted)
+{
+    const Queue *queue = own_queue(win);
+    unsigned kinds = input_waiting(win) | (queue->count || queue->has_quit ? QS_POSTMESSAGE : 0) |
+                     (queue->incoming ? QS_SENDMESSAGE : 0) |
+                     (timer_message(win, (Filter){0}, &(Message){0}) ? QS_TIMER : 0) |
+                     (window_to_paint(win->user->desktop, current_task(win)) ? QS_PAINT : 0);
+    return make_long(kinds & wanted, kinds & wanted);
 }
 
 Point GetMessagePos(Win *win)

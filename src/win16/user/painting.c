@@ -82,8 +82,9 @@ static Dc *lend_dc(Win *win)
     return cached.dc;
 }
 
-static Dc *aim(Dc *dc, const Window *window, unsigned flags)
+static Dc *aim(Dc *dc, Window *window, unsigned flags)
 {
+    dc->last_use = flags & AREA_WHOLE ? NULL : &window->last_drawn;
     dc->window = window->handle;
     dc->window_flags = flags;
     dc->layout = 0;
@@ -146,7 +147,7 @@ static void add_update(Window *window, Region *part, bool erases)
     region_clear(part);
 }
 
-void expose(Window *window, const Region *region)
+void expose_since(Window *window, const Region *region, uint64_t count)
 {
     if (!has_style(window, WS_VISIBLE) || !region_touches(region, screen_rect(window)))
         return;
@@ -155,9 +156,17 @@ void expose(Window *window, const Region *region)
     region_combine(window->win, &part, &part, region, RGN_AND);
     if (part.count && !rect_equals(rect_overlap(part.bounds, screen_client(window)), part.bounds))
         window->needs_frame = true;
-    add_update(window, &part, true);
+    bool is_stale = window->last_drawn >= count;
+    if (is_stale)
+        add_update(window, &part, true);
+    region_clear(&part);
     for (Window *child = window->first_child; child; child = child->next)
-        expose(child, region);
+        expose_since(child, region, is_stale ? 0 : count);
+}
+
+void expose(Window *window, const Region *region)
+{
+    expose_since(window, region, 0);
 }
 
 void InvalidateRgn(Window *window, Region *region, bool erases)

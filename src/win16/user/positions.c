@@ -37,6 +37,8 @@ SizeLimits size_limits(Window *window)
     Win *win = window->win;
     int border = border_width(window->style, window->extended_style);
     Rect full = rect_grown(client_rect(window->parent), border, border);
+    if (window->parent->mdi.is_client && has_style(window, WS_CAPTION))
+        full.top -= CAPTION_HEIGHT - 1;
     Rect most = rect_grown(win->user->desktop->rect, FRAME_WIDTH, FRAME_WIDTH);
     unsigned stack_top = win->stack_top;
     Far place = stack_words(win, WORDS(ICON_WINDOW_SIDE, ICON_WINDOW_SIDE, rect_width(full),
@@ -96,66 +98,68 @@ static bool same_size(Rect a, Rect b)
     return rect_width(a) == rect_width(b) && rect_height(a) == rect_height(b);
 }
 
-/* Nothing is copied: a window that has moved is painted afresh. */
-static void expose_change(Window *window, Region *before, bool has_moved)
-{
-    Win *win = window->win;
-    Region now = {0};
-    Region left = {0};
-    visible_region(window, AREA_WHOLE | AREA_WITH_CHILDREN, &now);
-    region_combine(win, &left, before, &now, RGN_DIFF);
-    if (!has_moved)
-        region_combine(win, &now, &now, before, RGN_DIFF);
-    expose(window->parent, &left);
-    expose(window, &now);
-    region_clear(&now);
-    region_clear(&left);
-}
-
-/* A window that moves quietly into what its parent has yet to paint is painted with it. */
-static void expose_with_parent(Window *window)
-{
-    Region pending = {0};
-    Point origin = client_origin(window->parent);
-    region_copy(window->win, &pending, &window->parent->update);
-    region_move(&pending, origin.x, origin.y);
-    expose(window, &pending);
-    region_clear(&pending);
-}
-
 static void change_place(Window *window, Handle after, Rect rect, unsigned flags)
 {
-    Rect old_rect = window->rect;
-    Rect old_client = window->client;
-    Region before = {0};
-    visible_region(window, AREA_WHOLE | AREA_WITH_CHILDREN, &before);
+    Footprint before = footprint_of(window);
     if (!(flags & SWP_NOZORDER))
         restack(window, after);
     window->rect = rect;
-    window->client = rect_moved(old_client, rect.left - old_rect.left, rect.top - old_rect.top);
-    if (!same_size(rect, old_rect) || (flags & SWP_DRAWFRAME))
+    window->client = rect_moved(before.client, rect.left - before.rect.left, rect.top - before.rect.top);
+    if (!same_size(rect, before.rect) || (flags & SWP_DRAWFRAME))
         calculate_client(window);
     if (window->is_alive && (flags & (SWP_SHOWWINDOW | SWP_HIDEWINDOW)))
         set_style(window, WS_VISIBLE, flags & SWP_SHOWWINDOW);
     window->win->gdi->layout++;
     window->needs_frame |= (flags & SWP_DRAWFRAME) != 0;
-    if (!(flags & SWP_NOREDRAW))
-        expose_change(window, &before,
-                      !rect_equals(rect, old_rect) || !rect_equals(window->client, old_client));
-    else
-        expose_with_parent(window);
-    region_clear(&before);
+    follow_change(window, &before, flags);
+}
+
+/* A change as 3.1's WINDOWPOS gives it. */
+typedef struct {
+    Handle after;
+    Point corner, size;
+    unsigned flags;
+} Placing;
+
+static Placing take_placing(Cursor *cursor)
+{
+    Placing placing = {.after = take16(cursor)};
+    placing.corner = take_point(cursor);
+    placing.size = take_point(cursor);
+    placing.flags = take16(cursor);
+    return placing;
+}
+
+/* Returns the change as the window has left it. */
+static Placing tell_placing(Window *window, unsigned message, Placing placing)
+{
+    Win *win = window->win;
+    if (!expects_3_1(window->task))
+        return placing;
+    unsigned stack_top = win->stack_top;
+    Far place = stack_words(win, WORDS((int)window->handle, (int)placing.after, placing.corner.x, placing.corner.y,
+                                       placing.size.x, placing.size.y, (int)placing.flags));
+    send_to(window, message, 0, place);
+    win->stack_top = stack_top;
+    Cursor cursor = cursor_at(far_bytes(win, place), sizeof(uint16_t));
+    return take_placing(&cursor);
+}
+
+static Rect rect_after(const Window *window, Placing placing)
+{
+    Point corner = placing.flags & SWP_NOMOVE ? rect_corner(window->rect) : placing.corner;
+    Point size = placing.flags & SWP_NOSIZE ? rect_size(window->rect) : placing.size;
+    return rect_at(corner.x, corner.y, MAX(size.x, 0), MAX(size.y, 0));
 }
 
 bool SetWindowPos(Window *window, Handle after, int x, int y, int width, int height, unsigned flags)
 {
+    Placing placing = tell_placing(window, WM_WINDOWPOSCHANGING, (Placing){after, {x, y}, {width, height}, flags});
     if (!window->parent || !window->is_alive)
         return false;
     Rect old = window->client;
-    Point corner = flags & SWP_NOMOVE ? rect_corner(window->rect) : (Point){x, y};
-    Point size = flags & SWP_NOSIZE ? (Point){rect_width(window->rect), rect_height(window->rect)}
-                                    : (Point){MAX(width, 0), MAX(height, 0)};
-    change_place(window, after, rect_at(corner.x, corner.y, size.x, size.y), flags);
+    flags = placing.flags;
+    change_place(window, placing.after, rect_after(window, placing), flags);
     if (!(window->style & (WS_MINIMIZE | WS_MAXIMIZE)))
         window->normal = window->rect;
     place_icon_title(window);
@@ -166,6 +170,7 @@ bool SetWindowPos(Window *window, Handle after, int x, int y, int width, int hei
         paint_frames(window->parent);
     if (!(flags & SWP_NOACTIVATE) && is_child(window))
         send_to(window, WM_CHILDACTIVATE, 0, 0);
+    tell_placing(window, WM_WINDOWPOSCHANGED, (Placing){placing.after, rect_corner(window->rect), rect_size(window->rect), flags});
     bool owes_size = window->owes_size;
     if (old.left != window->client.left || old.top != window->client.top)
         send_to(window, WM_MOVE, 0, pack_point(rect_corner(window->client)));
@@ -219,12 +224,9 @@ bool EndDeferWindowPos(Win *win, Handle list)
     Cursor cursor = cursor_at(global_bytes(win, list), 0);
     for (int count = take16(&cursor); count > 0; count--) {
         Window *window = window_of(win, take16(&cursor));
-        Handle after = take16(&cursor);
-        Point corner = take_point(&cursor);
-        Point size = take_point(&cursor);
-        unsigned flags = take16(&cursor);
+        Placing to = take_placing(&cursor);
         if (window)
-            SetWindowPos(window, after, corner.x, corner.y, size.x, size.y, flags);
+            SetWindowPos(window, to.after, to.corner.x, to.corner.y, to.size.x, to.size.y, to.flags);
     }
     return !GlobalFree(win, list);
 }

@@ -154,14 +154,16 @@ bool ShowWindow(Window *window, int way)
         return true;
     if (shows != was_visible)
         send_to(window, WM_SHOWWINDOW, shows, 0);
+    if (shows != was_visible && !expects_3_1(window->task))
+        send_to(window, WM_SETVISIBLE, shows, 0);
     window->is_hidden_with_owner = false;
     if (!shows) {
         move_to(window, window->rect, SWP_HIDEWINDOW);
         pass_on_activation(window);
         return was_visible;
     }
-    /* A program's first window keeps the size that it was made with. */
-    if (way != SW_SHOWNORMAL || is_child(window) || current_task(window->win)->has_shown)
+    /* A program's first window stays full if it was made so. */
+    if (way != SW_SHOWNORMAL || !IsZoomed(window) || is_child(window) || current_task(window->win)->has_shown)
         change_size_state(window, way);
     current_task(window->win)->has_shown |= !is_child(window);
     bool is_quiet = is_child(window) || way == SW_SHOWNOACTIVATE || way == SW_SHOWNA ||

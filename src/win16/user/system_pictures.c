@@ -120,8 +120,6 @@ static Handle system_button(Win *win, unsigned id)
         {OBM_REDUCE, OBM_REDUCED, HTREDUCE, 0},
         {OBM_ZOOM, OBM_ZOOMD, HTZOOM, 0},
         {OBM_RESTORE, OBM_RESTORED, HTZOOM, 0},
-        {OBM_CLOSE, 0, HTSYSMENU, 0},
-        {OBM_OLD_CLOSE, 0, HTSYSMENU, 0},
         {OBM_OLD_UPARROW, 0, 0, ARROW_UP},
         {OBM_OLD_DNARROW, 0, 0, ARROW_DOWN},
         {OBM_OLD_LFARROW, 0, 0, ARROW_LEFT},
@@ -153,8 +151,25 @@ static Handle system_button(Win *win, unsigned id)
     return canvas_finish(dc);
 }
 
-Handle system_bitmap(Win *win, unsigned id)
+/* The box of a document's system menu, and to its left that of a program's if there are two. */
+static Handle menu_boxes(Win *win, int count)
 {
+    const int side = CAPTION_HEIGHT - 2;
+    Dc *dc = canvas_create(win, count * side, side);
+    for (int i = 0; dc && i < count; i++)
+        draw_frame_button(dc, rect_grown(rect_at(i * side, 0, side, side), 1, 1), HTSYSMENU, i == count - 1, false);
+    return dc ? canvas_finish(dc) : 0;
+}
+
+Handle document_menu_bitmap(Win *win)
+{
+    return menu_boxes(win, 1);
+}
+
+static Handle in_colour(Win *win, unsigned id)
+{
+    if (id == OBM_CLOSE || id == OBM_OLD_CLOSE)
+        return menu_boxes(win, 2);
     if (id == OBM_CHECKBOXES)
         return sheet_of_boxes(win);
     if (id != OBM_SIZE && id != OBM_BTSIZE && id != OBM_BTNCORNERS)
@@ -163,4 +178,17 @@ Handle system_bitmap(Win *win, unsigned id)
     if (dc)
         draw_raised(dc, (Rect){0, 0, BAR_WIDTH, BAR_WIDTH}, 1, false);
     return dc ? canvas_finish(dc) : 0;
+}
+
+/* Those that Windows 2 had are monochrome. */
+Handle system_bitmap(Win *win, unsigned id)
+{
+    Handle handle = in_colour(win, id);
+    Bitmap *bitmap = id >= OBM_OLD_RESTORE ? bitmap_of(win, handle) : NULL;
+    if (!bitmap)
+        return handle;
+    bitmap->is_mono = true;
+    for (int i = 0; i < bitmap->width * bitmap->height; i++)
+        bitmap->pixels[i] = black_or_white(bitmap->pixels[i]);
+    return handle;
 }

@@ -62,6 +62,16 @@ bool KillTimer(Win *win, Handle window, unsigned id)
     return timer_kill(win, window, id, WM_TIMER);
 }
 
+unsigned SetSystemTimer(Win *win, Window *window, unsigned id, unsigned period, Far procedure)
+{
+    return start(win, (Timer){window->handle, window->task, id, WM_SYSTEM_TIMER, period, 0, procedure}) ? MAX(id, 1) : 0;
+}
+
+bool KillSystemTimer(Win *win, Handle window, unsigned id)
+{
+    return timer_kill(win, window, id, WM_SYSTEM_TIMER);
+}
+
 void timers_end(Win *win, Handle window, const Task *task)
 {
     User *user = win->user;

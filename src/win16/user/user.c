@@ -1,7 +1,7 @@
-/* USER's state, its measures and colours, and hooks. */
+/* USER's state, and its measures and colours. */
 #include "win16/user/user.h"
 
-enum { DEFAULT_DOUBLE_CLICK_TIME = 500, DEFAULT_BLINK_TIME = 530, UNHOOK = -1, GIVE_LINK = -2 };
+enum { DEFAULT_DOUBLE_CLICK_TIME = 500, DEFAULT_BLINK_TIME = 530 };
 
 static void set_colour(Win *win, int index, ColourRef colour)
 {
@@ -63,6 +63,7 @@ void user_destroy(User *user)
         free(class);
     }
     atoms_destroy(&user->names);
+    free(user->hooks);
     free(user->timers);
     free(user->dcs);
     free(user->icons);
@@ -87,6 +88,7 @@ void user_end_task(Win *win, Task *task)
             DestroyWindow(window);
     }
     user->is_in_menu = false;
+    hooks_end(win, task);
     timers_end(win, 0, task);
     queue_end(win, task);
     if (task->module->uses == 1)
@@ -191,80 +193,3 @@ unsigned RegisterWindowMessage(Win *win, const char *name)
     return atom_add(win, &win->user->names, name);
 }
 
-/* ---- Hooks. Each keeps the address of the one before it, and passes it to DefHookProc. ---- */
-
-static Far *hook_of(Win *win, int kind)
-{
-    unsigned index = kind - WH_MSGFILTER;
-    return index < HOOK_KINDS ? &win->user->hooks[index] : NULL;
-}
-
-uint32_t call_hook(Win *win, int kind, int code, unsigned word, uint32_t data)
-{
-    Far hook = *hook_of(win, kind);
-    return hook ? call_guest(win, hook, 0, WORDS(code, (int)word, HIGH_FIRST(data))) : 0;
-}
-
-Far SetWindowsHook(Win *win, int kind, Far function)
-{
-    Far *hook = hook_of(win, kind);
-    Far old = hook ? *hook : 0;
-    if (hook)
-        *hook = function;
-    return old;
-}
-
-/* Hooks pass negative codes on, so DefHookProc can mend the chain. */
-bool UnhookWindowsHook(Win *win, int kind, Far function)
-{
-    Far *hook = hook_of(win, kind);
-    if (!hook || !*hook)
-        return false;
-    if (*hook == function)
-        *hook = call_hook(win, kind, GIVE_LINK, 0, 0);
-    else
-        call_hook(win, kind, UNHOOK, 0, function);
-    return true;
-}
-
-uint32_t DefHookProc(Win *win, int code, unsigned word, uint32_t data, Far link)
-{
-    Far next = far_long(win, link);
-    if (code == GIVE_LINK)
-        return next;
-    if (code != UNHOOK || next != data)
-        return call_guest(win, next, 0, WORDS(code, (int)word, HIGH_FIRST(data)));
-    Far after = call_guest(win, next, 0, WORDS(GIVE_LINK, 0, 0, 0));
-    return far_put_words(win, link, WORDS(HALVES(after)));
-}
-
-bool CallMsgFilter(Win *win, Far message, int code)
-{
-    return low_word(call_hook(win, WH_SYSMSGFILTER, code, 0, message)) ||
-           low_word(call_hook(win, WH_MSGFILTER, code, 0, message));
-}
-
-/* Takes MODE's syntax: COM1:9600,n,8,1. */
-int BuildCommDCB(const char *text, Span block)
-{
-    static const char parities[] = "noems";
-    const size_t block_bytes = 25;
-    char *end;
-    if (strncasecmp(text, "COM", 3) != 0 || !text[3] || text[4] != ':' || block.size < block_bytes)
-        return -1;
-    long speed = strtol(text + 5, &end, 10);
-    end += strspn(end, ", ");
-    const char *parity =
-        *end ? strchr(parities, ansi_lower((uint8_t)*end++)) : parities + EVENPARITY;
-    long bits = strtol(end + strspn(end, ", "), &end, 10);
-    long stops = strtol(end + strspn(end, ", "), &end, 10);
-    if (!parity || speed <= 0)
-        return -1;
-    memset(block.data, 0, block_bytes);
-    block.data[0] = (uint8_t)(text[3] - '1');
-    store16(block.data + 1, (uint16_t)(speed == 11 ? 110 : speed < 100 ? speed * 100 : speed));
-    block.data[3] = (uint8_t)(bits ? bits : 7);
-    block.data[4] = (uint8_t)(parity - parities);
-    block.data[5] = stops == 2 ? TWOSTOPBITS : ONESTOPBIT;
-    return 0;
-}

@@ -13,7 +13,6 @@ enum {
     KEY_IS_DOWN = 0x80,
     KEY_IS_TOGGLED = 0x01,
     SYSTEM_COLOURS = COLOR_BTNHIGHLIGHT + 1,
-    HOOK_KINDS = WH_SYSMSGFILTER + 2,
     MSG_BYTES = 18,
 
     /* The VGA's measures. A caption and a scroll bar share their edges with their neighbours. */
@@ -52,6 +51,7 @@ typedef struct Class {
 
 typedef struct {
     int position, least, most;
+    unsigned disabled; /* As ESB_ flags. */
     int pressed;    /* The SB_ code of the part that is held, plus one. */
     int dragged_to; /* The thumb while it is held, in pixels. */
 } ScrollBar;
@@ -78,8 +78,17 @@ typedef struct {
     Handle menu;
     unsigned first_id;
     int created;
+    bool is_client;
+    Handle lent_bar; /* The frame's menu, while it has the buttons of a maximised document. */
+    char *title;     /* The frame's own, while a document's is added to it. */
     int listed; /* How many items it has added to the menu. */
 } MdiClient;
+
+/* What a menu or a dialog has covered. */
+typedef struct {
+    Bitmap bitmap;
+    uint64_t taken; /* By the count of `screen_uses`. */
+} Backing;
 
 /*
  * A window's memory stays good after it is destroyed, until its slot is needed again, so code that
@@ -124,6 +133,8 @@ struct Window {
     unsigned paintings;
     bool needs_frame;
     bool looks_active;
+    uint64_t last_drawn; /* In its client area, by the count of `screen_uses`. */
+    Backing backing;
     Dc *dc;
     ScrollBar bars[2];
     int pressed_part; /* Of its frame, as a hit test. */
@@ -153,6 +164,14 @@ typedef struct {
     Point point;
 } Message;
 
+typedef struct {
+    uint32_t number;
+    int kind;
+    Far function;
+    const Task *owner;
+    const Task *watched; /* NULL for all. */
+} Hook;
+
 typedef struct Queue Queue;
 typedef struct Sending Sending;
 
@@ -164,6 +183,8 @@ struct Queue {
     Message last;
     Sending *incoming;
     Sending *serving;
+    Hook hook; /* The one that is running. */
+    bool has_idled;
 };
 
 typedef struct {
@@ -187,6 +208,7 @@ typedef struct {
     char *text;
     uint32_t data; /* A bitmap, or the owner's own. */
     Handle marks[2];
+    bool is_for_document; /* A button of a maximised one. */
     int tab; /* Where its shortcut is written. */
     Rect rect;
 } MenuItem;
@@ -239,7 +261,7 @@ typedef struct {
 struct User {
     Window *desktop;
     Class *classes;
-    Handle active, focus, capture, system_modal;
+    Handle active, focus, capture, system_modal, locked;
     int windows_made;
     int cascade;
 
@@ -266,7 +288,9 @@ struct User {
     int dc_count;
     LoadedIcon *icons;
     int icon_count;
-    Far hooks[HOOK_KINDS];
+    Hook *hooks; /* The newest is last. */
+    int hook_count;
+    uint32_t hooks_made;
     ColourRef colours[SYSTEM_COLOURS];
     Handle brushes[SYSTEM_COLOURS];
     AtomTable names; /* Of registered messages and clipboard formats. */
@@ -285,8 +309,19 @@ struct User {
 void user_create(Win *win);
 void user_destroy(User *user);
 void user_end_task(Win *win, Task *task);
+
+/* ---- Hooks (hooks.c) ---- */
+
+bool has_hook(Win *win, int kind);
 /* Calls the newest hook of a kind, if there is one. */
 uint32_t call_hook(Win *win, int kind, int code, unsigned word, uint32_t data);
+/* The same with a structure for its data. */
+uint32_t call_hook_with(Win *win, int kind, int code, unsigned word, const int *words,
+                        size_t count);
+void hooks_end(Win *win, const Task *task);
+void journal_record(Win *win, Message input);
+/* Queues the next event of a program that plays them, if it is due. */
+void journal_play(Win *win);
 
 /* ---- Classes (classes.c) ---- */
 
@@ -362,7 +397,7 @@ Point point_in_client(const Window *window, Point on_screen);
 /* The children as they are now, for a loop that sends messages. Returns how many there are. */
 int list_children(const Window *parent, Handle handles[MOST_WINDOWS]);
 
-/* ---- Places (positions.c, showing.c) and activation (focus.c) ---- */
+/* ---- Places (positions.c, showing.c, uncovering.c) and activation (focus.c) ---- */
 
 void move_to(Window *window, Rect rect, unsigned flags);
 void send_size_and_place(Window *window);
@@ -374,6 +409,14 @@ typedef struct {
     Point least, most;
 } SizeLimits;
 SizeLimits size_limits(Window *window);
+/* A window as it was before a change. */
+typedef struct {
+    Rect rect, client;
+    Region shown;
+} Footprint;
+Footprint footprint_of(Window *window);
+/* Takes the footprint over. `flags` are those of SetWindowPos. */
+void follow_change(Window *window, Footprint *before, unsigned flags);
 void place_icon_title(Window *window);
 void activate(Win *win, Window *window, bool by_click);
 /* For a window that is going, or has been hidden. */
@@ -387,6 +430,8 @@ void visible_region(const Window *window, unsigned flags, Region *region);
 void place_dc(Dc *dc);
 /* Marks part of the screen as needing paint, in a window and all within it. */
 void expose(Window *window, const Region *region);
+/* The same, but for frames and those that have drawn since a count of `screen_uses`. */
+void expose_since(Window *window, const Region *region, uint64_t count);
 void paint_frames(Window *window);
 void redraw(Window *window);
 void redraw_frame(Window *window);
@@ -405,6 +450,7 @@ typedef struct {
     bool removes;
 } Filter;
 
+Queue *own_queue(Win *win);
 uint32_t send_to(Window *window, unsigned message, unsigned word, uint32_t data);
 bool post_to(Window *window, unsigned message, unsigned word, uint32_t data);
 void notify_parent(Window *control, unsigned code);
@@ -423,8 +469,12 @@ bool timer_kill(Win *win, Handle window, unsigned id, unsigned message);
 void timers_end(Win *win, Handle window, const Task *task);
 bool take_user_event(void *owner, UserEvent event);
 void queue_input(Win *win, unsigned message, unsigned word, uint32_t data, uint8_t character);
+void queue_key(Win *win, unsigned key, bool is_down, bool is_grey, uint8_t character);
+void queue_mouse(Win *win, unsigned message, Point point);
 void take_key_event(Win *win, UserEvent event);
 bool input_message(Win *win, Filter filter, Message *message);
+/* As QS_ flags. */
+unsigned input_waiting(Win *win);
 Window *window_at(Win *win, Point point, int *part);
 /* With the mouse captured: its next message, or false once the left button is up. */
 bool track_mouse(Window *window, Message *message);
@@ -433,7 +483,17 @@ bool is_key_down(Win *win, unsigned key);
 uint8_t character_of_key(unsigned key, const uint8_t *keys);
 bool draw_screen(void *owner, Surface *surface);
 
-enum { WM_SYSTEM_TIMER = 0x0118, KEY_WITH_ALT_BIT = 1 << 29 };
+enum { WM_SYSTEM_TIMER = 0x0118, KEY_IS_GREY_BIT = 1 << 24, KEY_WITH_ALT_BIT = 1 << 29 };
+
+static inline bool is_key_message(unsigned message)
+{
+    return message >= WM_KEYFIRST && message <= WM_KEYLAST;
+}
+
+static inline bool is_mouse_message(unsigned message)
+{
+    return message >= WM_MOUSEFIRST && message <= WM_MOUSELAST;
+}
 
 /* ---- Frames (frames.c, dragging.c) and scroll bars (scroll_bars.c) ---- */
 
@@ -479,11 +539,15 @@ unsigned mnemonic_of(const char *text);
 Handle control_colours(Window *control, Dc *dc, unsigned type);
 Handle system_icon(Win *win, unsigned id, bool is_cursor);
 Handle system_bitmap(Win *win, unsigned id);
+Handle document_menu_bitmap(Win *win);
 /* `mask` is white where the screen shows through. */
 Handle icon_create(Win *win, const Bitmap *mask, const Bitmap *image, Point hot_spot);
 void draw_cursor(Win *win, Dc *dc);
 
 /* ---- Menus (menus.c, menu_look.c, menu_tracking.c) ---- */
+
+/* Answers to WM_MENUCHAR. */
+enum { MENU_CHARACTER_CLOSES = 1, MENU_CHARACTER_CHOOSES = 2 };
 
 Menu *menu_of(Win *win, Handle handle);
 
@@ -522,8 +586,6 @@ void get_text(Window *window, char text[LONGEST_NAME]);
 
 Dc *begin_control_paint(Window *control, Handle given);
 uint32_t control_default(Window *control, unsigned message, unsigned word, uint32_t data);
-/* Changes the drive too. */
-bool go_to_directory(Win *win, const char *path);
 void edit_destroy(Edit *edit);
 void list_box_destroy(ListBox *list);
 void clipboard_leave_window(Window *window);

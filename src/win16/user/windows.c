@@ -23,6 +23,8 @@ void window_forget(Window *window)
     free(window->properties);
     free(window->text);
     free(window->extra);
+    free(window->mdi.title);
+    free(window->backing.bitmap.pixels);
     region_clear(&window->update);
     edit_destroy(window->edit);
     list_box_destroy(window->list);
@@ -58,7 +60,8 @@ void desktop_create(Win *win, Rect screen)
     Window *desktop = win->user->desktop = take_slot(win, class_find(win, DESKTOP_CLASS, 0));
     desktop->style = WS_VISIBLE | WS_CLIPCHILDREN;
     desktop->rect = desktop->client = screen;
-    redraw(desktop);
+    DefWindowProc(desktop, WM_ERASEBKGND, GetDC(win, desktop)->handle, 0);
+    dcs_leave_window(desktop);
 }
 
 static Rect first_rect(Win *win, Creation *creation)
@@ -111,6 +114,8 @@ static bool send_creation(Window *window, const Creation *creation)
                                (int)window_handle(creation->parent), creation->height,
                                creation->width, creation->y, creation->x, HALVES(creation->style),
                                HALVES(text), HALVES(class), HALVES(creation->extended_style)));
+    if (low_word(call_hook_with(win, WH_CBT, HCBT_CREATEWND, window->handle, WORDS(HALVES(description), 0))))
+        return false;
     if (has_style(window, WS_THICKFRAME) || !(window->style & (WS_CHILD | WS_POPUP))) {
         SizeLimits limits = size_limits(window);
         window->rect.right =
@@ -245,6 +250,7 @@ bool DestroyWindow(Window *window)
     if (!window->is_alive || window->is_dying || !window->parent)
         return false;
     window->is_dying = true;
+    call_hook(win, WH_CBT, HCBT_DESTROYWND, window->handle, 0);
     tell_ancestors(window, WM_DESTROY);
     for (int i = 0, count = list_children(window->parent, siblings); i < count; i++) {
         Window *other = window_of(win, siblings[i]);

@@ -2,8 +2,6 @@
 #include "win16/user/controls/list_box.h"
 
 enum {
-    DOS_SET_DRIVE = 0x0E,
-    DOS_CHANGE_DIRECTORY = 0x3B,
     DOS_FIND_FIRST = 0x4E,
     DOS_FIND_NEXT = 0x4F,
     FOUND_ATTRIBUTES = 0x15,
@@ -54,18 +52,6 @@ int list_directory(Window *window, unsigned attributes, const char *pattern)
             last = add_name(window, "[-", (char[]){(char)('a' + drive), '\0'}, "-]");
     }
     return last;
-}
-
-bool go_to_directory(Win *win, const char *path)
-{
-    char full[LONGEST_PATH_NAME];
-    path_in_full(win, path, full);
-    Registers regs = {.ah = DOS_CHANGE_DIRECTORY, .ds = win->regs->ss};
-    regs.dx = (uint16_t)stack_string(win, full);
-    if (!call_dos(win, &regs))
-        return false;
-    call_dos(win, &(Registers){.ah = DOS_SET_DRIVE, .dl = (uint8_t)(full[0] - 'A')});
-    return true;
 }
 
 /* Goes to the folder that a path names, and leaves the rest of it, which must be a pattern. */
@@ -131,4 +117,9 @@ bool DlgDirSelect(Window *dialog, Span result, unsigned id)
         snprintf(name, sizeof name, "%.*s\\", (int)strcspn(text + 1, "]"), text + 1);
     put_string(result, sizeof name, name);
     return text[0] == '[';
+}
+
+bool DlgDirSelectEx(Window *dialog, Span result, int capacity, unsigned id)
+{
+    return DlgDirSelect(dialog, (Span){result.data, MIN(result.size, low_word(capacity))}, id);
 }
