@@ -52,6 +52,10 @@ target_link_libraries(extdos_core PUBLIC ${CMAKE_DL_LIBS})
 # The same objects go into libextdos. A signal handler reads a thread-local, so none may be lazy.
 set_target_properties(extdos_core PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 target_compile_options(extdos_core PRIVATE -ftls-model=initial-exec)
+# FreeType is loaded when it is needed, and its headers are the same for every processor.
+find_path(FREETYPE_HEADERS ft2build.h PATH_SUFFIXES freetype2 NO_CMAKE_FIND_ROOT_PATH REQUIRED)
+set_source_files_properties(src/host/outline_font.c PROPERTIES COMPILE_OPTIONS
+                            "-isystem${FREETYPE_HEADERS}")
 if(EXTDOS_SANITIZE)
   target_compile_options(extdos_core PRIVATE -fsanitize-coverage=inline-8bit-counters,pc-table)
   # Their loops over empty arrays add 0 to NULL, which this check cannot be told to pass.

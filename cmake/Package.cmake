@@ -26,6 +26,6 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/triggers)
 # These are loaded, or run, only when they are needed.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-    "libsdl2-2.0-0, libpng16-16, libedit2, libzydis4.0, fonts-wine")
+    "libsdl2-2.0-0, libpng16-16, libedit2, libzydis4.0, libfreetype6, fonts-wine, fonts-liberation2")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gcc, gdb")
 include(CPack)

@@ -4,7 +4,7 @@ set -euo pipefail
 
 declare -A packages=(
     [build]="gcc libc6-dev make cmake nasm libinih-dev libzydis-dev libedit-dev libsdl2-dev libpng-dev
-        console-setup-linux fonts-wine newlib-source xz-utils"
+        libfreetype-dev console-setup-linux fonts-wine fonts-liberation2 newlib-source xz-utils"
     [test]="libcmocka-dev dosfstools mtools libunicorn-dev zlib1g-dev tmux gdb dosbox xvfb xdotool
         strace parallel zsh groff-base pkgconf"
     [package]="dpkg-dev file"

@@ -38,6 +38,8 @@ typedef struct {
 typedef struct {
     bool is_text;
     bool wants_pointer; /* Otherwise a terminal keeps the mouse for selecting text. */
+    bool hides_pointer; /* The picture has its own, or should have none. */
+    uint64_t revision;  /* Pixels with the same one are the same, unless it is 0. */
     unsigned width;     /* In cells or pixels. Rows follow one another with no gap. */
     unsigned height;
     union {

@@ -8,3 +8,5 @@
 #include "win16/libraries/commdlg.inc"
 #include "win16/libraries/shell.inc"
 #include "win16/libraries/system.inc"
+#include "win16/libraries/mmsystem.inc"
+#include "win16/libraries/toolhelp.inc"

@@ -81,6 +81,14 @@ static const Export system_rows[] = {
 #include "win16/libraries/system.inc"
 };
 
+static const Export mmsystem_rows[] = {
+#include "win16/libraries/mmsystem.inc"
+};
+
+static const Export toolhelp_rows[] = {
+#include "win16/libraries/toolhelp.inc"
+};
+
 /* The display driver has only resources: the system's icons, cursors and bitmaps. */
 static const Export display_rows[] = {BEYOND_THE_REFERENCE};
 
@@ -94,6 +102,8 @@ static const BuiltInModule modules[] = {
     {"COMMDLG", CALL_TABLE("commdlg", "COMMDLG", commdlg_rows)},
     {"SHELL", CALL_TABLE("shell", "SHELL", shell_rows)},
     {"SYSTEM", CALL_TABLE("system", "SYSTEM", system_rows)},
+    {"MMSYSTEM", CALL_TABLE("mmsystem", "MMSYSTEM", mmsystem_rows)},
+    {"TOOLHELP", CALL_TABLE("toolhelp", "TOOLHELP", toolhelp_rows)},
     {"DISPLAY", CALL_TABLE("display", "DISPLAY", display_rows)},
 };
 

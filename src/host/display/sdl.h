@@ -13,7 +13,8 @@
     F(DestroyWindow) F(GetCurrentVideoDriver) F(GetError) F(GetRelativeMouseMode) \
     F(GetWindowFlags) F(InitSubSystem) F(PeepEvents) F(PollEvent) F(QuitSubSystem) F(RenderClear) \
     F(RenderCopy) F(RenderPresent) F(RenderSetLogicalSize) F(SetHint) F(SetRelativeMouseMode) \
-    F(SetWindowFullscreen) F(UpdateTexture) F(GetClipboardText) F(SetClipboardText) F(free)
+    F(SetWindowFullscreen) F(UpdateTexture) F(GetClipboardText) F(SetClipboardText) F(free) \
+    F(ShowCursor)
 // clang-format on
 
 typedef struct {

@@ -146,7 +146,11 @@ void host_window_show(HostWindow *window, const Surface *surface)
     if (has_new_size && !replace_texture(window, picture, picture->width > FIRST_WIDTH / 2))
         return;
     size_t pitch = picture->width * sizeof(Colour);
-    if (has_new_size || memcmp(shown->pixels, picture->pixels, pitch * picture->height) != 0) {
+    bool is_known = picture->revision && picture->revision == shown->revision;
+    shown->revision = picture->revision;
+    sdl->ShowCursor(picture->hides_pointer ? SDL_DISABLE : SDL_ENABLE);
+    if (has_new_size ||
+        (!is_known && memcmp(shown->pixels, picture->pixels, pitch * picture->height) != 0)) {
         memcpy(shown->pixels, picture->pixels, pitch * picture->height);
         sdl->UpdateTexture(window->texture, NULL, shown->pixels, (int)pitch);
         window->needs_painting = true;

@@ -294,6 +294,8 @@ static int clip_changed(Dc *dc)
 
 int SelectClipRgn(Dc *dc, Region *region)
 {
+    if (dc->recording)
+        return metafile_record_region(dc, META_SELECTCLIPREGION, region);
     dc->state.has_clip = region != NULL;
     if (region)
         region_copy(dc->win, &dc->state.clip, region);

@@ -14,6 +14,7 @@ enum {
     MOST_PORTS = 16,
     PATTERN_SIDE = 8,
     DOTS_PER_INCH = 96,
+    POINTS_PER_INCH = 72,
     COLOUR_BITS = 24,
     MOST_PALETTE_ENTRIES = 256,
     STOCK_COUNT = SYSTEM_FIXED_FONT + 1,
@@ -143,13 +144,15 @@ typedef struct {
     uint16_t widths[GLYPH_COUNT];
     uint32_t glyphs[GLYPH_COUNT]; /* Offsets in `bytes`. */
     uint8_t *bytes;
+    int margin;     /* Dots that each glyph has on both sides, beyond its width. */
+    int scaled_for; /* The height that was asked for, if it was drawn from outlines. */
     char file[LONGEST_PATH_NAME]; /* If a program added it. */
 } Typeface;
 
 struct Gdi {
     Bitmap screen;
     uint64_t screen_uses; /* It grows whenever the screen may be drawn on. */
-    unsigned layout; /* It changes whenever windows move. */
+    unsigned layout;      /* It changes whenever windows move. */
     void (*place)(Dc *dc);
     Handle stock[STOCK_COUNT];
     Handle stock_bitmap;
@@ -319,7 +322,7 @@ bool packed_dib_load(Win *win, Bytes packed, Dc *dc, Bitmap *bitmap);
 Span packed_dib_of(Win *win, const Bitmap *bitmap, Rect part);
 Bytes bytes_after(Bytes bytes, size_t count);
 
-/* ---- Fonts (typefaces.c) and text (text.c) ---- */
+/* ---- Fonts and text (text/) ---- */
 
 /* A typeface as a context would draw it. */
 typedef struct {
@@ -328,9 +331,17 @@ typedef struct {
     int average_width; /* Without the extra dot of bold. */
     int overhang;
     bool is_slanted;
+    int angle; /* In tenths of a degree, anticlockwise. */
 } Lettering;
 
+static inline int height_of_points(int points)
+{
+    return -MulDiv(points, DOTS_PER_INCH, POINTS_PER_INCH);
+}
+
 Lettering lettering_for(Dc *dc);
+/* The standard families that the running program knows. NULL past the last. */
+const char *family_name_at(Win *win, size_t index);
 void typefaces_destroy(Gdi *gdi);
 bool put_text_metrics(Dc *dc, Lettering lettering, const Font *font, Span metrics);
 int text_width(Dc *dc, const char *text, int length);
@@ -348,6 +359,8 @@ bool metafile_record_call(Dc *dc, const Export *row, const uint8_t *stack);
 bool metafile_record(Dc *dc, unsigned function, const int *words, size_t count, Bytes first,
                      Bytes second);
 bool metafile_record_object(Dc *dc, Handle handle);
+/* For a record that names a region, or none. */
+bool metafile_record_region(Dc *dc, unsigned function, const Region *region);
 bool metafile_record_blit(Dc *dc, Rect rect, Source source, uint32_t operation);
 void recording_destroy(Recording *recording);
 

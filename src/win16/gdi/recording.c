@@ -99,6 +99,11 @@ bool metafile_record(Dc *dc, unsigned function, const int *words, size_t count, 
     return true;
 }
 
+static bool record_words(Dc *dc, unsigned function, const int *words, size_t count)
+{
+    return metafile_record(dc, function, words, count, (Bytes){0}, (Bytes){0});
+}
+
 bool metafile_record_call(Dc *dc, const Export *row, const uint8_t *stack)
 {
     for (size_t i = 0; i < COUNT_OF(plain_records); i++) {
@@ -128,6 +133,45 @@ static bool record_creation(Dc *dc, Object *object, Tool tool)
     return is_recorded;
 }
 
+static int free_slot(const int *slots)
+{
+    int slot = 0;
+    while (slot == slots[TOOL_PEN] || slot == slots[TOOL_BRUSH] || slot == slots[TOOL_FONT])
+        slot++;
+    return slot;
+}
+
+/* Each rectangle is written as a band of its own. */
+static bool record_region(Dc *dc, const Region *region)
+{
+    const int region_type = 6;
+    const int edges = 2;
+    const size_t band_bytes = 6 * sizeof(uint16_t);
+    size_t size = region->count * band_bytes;
+    uint8_t *bands = win_allocate(dc->win, size);
+    for (int i = 0; i < region->count; i++) {
+        Rect rect = region->rects[i];
+        put_words((Span){bands + i * band_bytes, band_bytes},
+                  WORDS(edges, rect.top, rect.bottom, rect.left, rect.right, edges));
+    }
+    Rect box = region->bounds;
+    bool is_recorded = metafile_record(dc, META_CREATEREGION,
+                                       WORDS(0, region_type, 0, 0, (int)size, region->count, edges,
+                                             box.left, box.top, box.right, box.bottom),
+                                       (Bytes){bands, size}, (Bytes){0});
+    free(bands);
+    return is_recorded;
+}
+
+bool metafile_record_region(Dc *dc, unsigned function, const Region *region)
+{
+    int slot = free_slot(dc->recording->slots);
+    if (!region)
+        return record_words(dc, function, WORDS(slot));
+    return record_region(dc, region) && record_words(dc, function, WORDS(slot)) &&
+           record_words(dc, META_DELETEOBJECT, WORDS(slot));
+}
+
 bool metafile_record_object(Dc *dc, Handle handle)
 {
     Object *object = object_of(dc->win, handle, OBJECT_NONE);
@@ -135,12 +179,10 @@ bool metafile_record_object(Dc *dc, Handle handle)
     int *slots = dc->recording->slots;
     if (tool >= TOOL_COUNT || !record_creation(dc, object, tool))
         return false;
-    int slot = 0;
-    while (slot == slots[TOOL_PEN] || slot == slots[TOOL_BRUSH] || slot == slots[TOOL_FONT])
-        slot++;
-    metafile_record(dc, META_SELECTOBJECT, WORDS(slot), (Bytes){0}, (Bytes){0});
+    int slot = free_slot(slots);
+    record_words(dc, META_SELECTOBJECT, WORDS(slot));
     if (slots[tool] >= 0)
-        metafile_record(dc, META_DELETEOBJECT, WORDS(slots[tool]), (Bytes){0}, (Bytes){0});
+        record_words(dc, META_DELETEOBJECT, WORDS(slots[tool]));
     slots[tool] = slot;
     return true;
 }
@@ -184,7 +226,7 @@ Handle CloseMetaFile(Dc *dc)
     Recording *recording = dc->recording;
     if (!recording)
         return 0;
-    bool is_whole = metafile_record(dc, 0, NULL, 0, (Bytes){0}, (Bytes){0});
+    bool is_whole = record_words(dc, 0, NULL, 0);
     put_words((Span){recording->bytes, recording->size},
               WORDS(IN_MEMORY, METAFILE_HEADER_BYTES / sizeof(uint16_t), METAFILE_VERSION,
                     HALVES((uint32_t)recording->size / 2), TOOL_COUNT + 1,

@@ -313,6 +313,8 @@ static bool paint_logical_region(Dc *dc, const Region *region, const Paint *pain
 
 bool PaintRgn(Dc *dc, Region *region)
 {
+    if (dc->recording)
+        return metafile_record_region(dc, META_PAINTREGION, region);
     Paint paint = brush_paint(dc, &dc->state.brush);
     return paint_logical_region(dc, region, &paint);
 }
@@ -322,6 +324,10 @@ bool FillRgn(Dc *dc, Region *region, Handle brush)
     const Object *object = object_of(dc->win, brush, OBJECT_BRUSH);
     if (!object)
         return false;
+    if (dc->recording) {
+        Handle old = SelectObject(dc, brush);
+        return PaintRgn(dc, region) && SelectObject(dc, old);
+    }
     Paint paint = brush_paint(dc, &object->brush);
     return paint_logical_region(dc, region, &paint);
 }
@@ -339,6 +345,8 @@ bool FrameRgn(Dc *dc, Region *region, Handle brush, int width, int height)
 
 bool InvertRgn(Dc *dc, Region *region)
 {
+    if (dc->recording)
+        return metafile_record_region(dc, META_INVERTREGION, region);
     Paint paint = paint_of_colour(BLACK, operation_of(DSTINVERT));
     return paint_logical_region(dc, region, &paint);
 }

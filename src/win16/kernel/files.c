@@ -98,7 +98,8 @@ bool go_to_directory(Win *win, const char *path)
     path_in_full(win, path, full);
     if (!call_with_path(win, &(Registers){.ah = DOS_CHANGE_DIRECTORY}, full))
         return false;
-    services_interrupt(win->services, VECTOR_DOS, &(Registers){.ah = DOS_SET_DRIVE, .dl = (uint8_t)(full[0] - 'A')});
+    services_interrupt(win->services, VECTOR_DOS,
+                       &(Registers){.ah = DOS_SET_DRIVE, .dl = (uint8_t)(full[0] - 'A')});
     path_in_full(win, "", current_task(win)->directory);
     return true;
 }
@@ -312,12 +313,18 @@ unsigned GetTempFileName(Win *win, unsigned drive, const char *prefix, unsigned 
     return unique || file_save(win, path, "", 0) ? number : 0;
 }
 
-unsigned GetDriveType(Win *win, int drive)
+bool drive_is_mounted(Win *win, int drive)
 {
     char directory[DIRECTORY_BYTES] = "";
     Registers regs = {.ah = DOS_GET_DIRECTORY, .dl = (uint8_t)(drive + 1)};
-    if (drive < 0 || !call_with_buffer(win, &regs, directory, sizeof directory))
-        return 0;
-    regs = (Registers){.ax = DOS_IS_REMOVABLE, .bl = (uint8_t)(drive + 1)};
+    return drive >= 0 && call_with_buffer(win, &regs, directory, sizeof directory);
+}
+
+/* Drive A is always there, though it may be empty. */
+unsigned GetDriveType(Win *win, int drive)
+{
+    if (!drive_is_mounted(win, drive))
+        return drive == 0 ? DRIVE_REMOVABLE : 0;
+    Registers regs = {.ax = DOS_IS_REMOVABLE, .bl = (uint8_t)(drive + 1)};
     return call_dos(win, &regs) && regs.ax == 0 ? DRIVE_REMOVABLE : DRIVE_FIXED;
 }

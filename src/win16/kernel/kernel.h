@@ -235,6 +235,7 @@ void atoms_destroy(AtomTable *table);
 
 const char *path_file_name(const char *path);
 void path_in_full(Win *win, const char *path, char full[LONGEST_PATH_NAME]);
+bool drive_is_mounted(Win *win, int drive);
 /* Changes the drive too. */
 bool go_to_directory(Win *win, const char *path);
 void windows_directory(Win *win, char path[LONGEST_PATH_NAME]);

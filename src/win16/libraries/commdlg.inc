@@ -1,4 +1,4 @@
-/* Windows 3.1's common dialogs. A program's own templates and hooks are not used. */
+/* Windows 3.1's common dialogs. */
 BEYOND_THE_REFERENCE
 EXPORT(1, Bool, GetOpenFileName, Sys, Ptr)
 EXPORT(2, Bool, GetSaveFileName, Sys, Ptr)

@@ -1,4 +1,18 @@
 /* Windows 3.1's shell library. Nothing can be dragged in from the host. */
 BEYOND_THE_REFERENCE
+EXPORT(1, Long, RegOpenKey, Sys, Long, OptStr, Out)
+EXPORT(2, Long, RegCreateKey, Sys, Long, OptStr, Out)
+CONSTANT(3, ERROR_SUCCESS, RegCloseKey, Long)
+EXPORT(4, Long, RegDeleteKey, Sys, Long, OptStr)
+EXPORT(5, Long, RegSetValue, Sys, Long, OptStr, Long, OptStr, Long)
+EXPORT(6, Long, RegQueryValue, Sys, Long, OptStr, OptOut, Out)
+EXPORT(7, Long, RegEnumKey, Sys, Long, Long, Out, Long)
 CONSTANT(9, 0, DragAcceptFiles, Word, Bool)
+CONSTANT(11, 0, DragQueryFile, Word, Word, Ptr, Word)
+CONSTANT(12, 0, DragFinish, Word)
+CONSTANT(13, 0, DragQueryPoint, Word, Ptr)
+EXPORT(20, Word, ShellExecute, Sys, Word, OptStr, Str, OptStr, OptStr, Word)
+EXPORT(21, Word, FindExecutable, Sys, Str, OptStr, Out)
 EXPORT(22, Int, ShellAbout, Sys, Word, Str, OptStr, Word)
+EXPORT(34, Word, ExtractIcon, Sys, Word, Str, Word)
+CONSTANT(102, 0, RegisterShellHook, Word, Word)

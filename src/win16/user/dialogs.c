@@ -4,7 +4,6 @@
 enum {
     FIRST_CLASS_CODE = 0x80,
     NUMBERED_TEXT = 0xFF,
-    POINTS_PER_INCH = 72,
     UNITS_ACROSS = 4,
     UNITS_DOWN = 8,
 };
@@ -103,25 +102,23 @@ static Window *create_frame(Win *win, Creation creation, Rect rect)
 
 static Handle take_font_name(Win *win, Cursor *cursor)
 {
-    Font font = {.height = -MulDiv(take_int(cursor), DOTS_PER_INCH, POINTS_PER_INCH),
-                 .weight = FW_BOLD};
+    Font font = {.height = height_of_points(take_int(cursor)), .weight = FW_BOLD};
     snprintf(font.face, sizeof font.face, "%s", take_string(cursor));
     return font_create(win, font);
 }
 
-void dialog_start(Window *dialog, uint32_t parameter)
+void dialog_start(Window *dialog)
 {
     Window *first = GetNextDlgTabItem(dialog, NULL, false);
-    if (low_word(send_to(dialog, WM_INITDIALOG, window_handle(first), parameter)) &&
+    if (low_word(send_to(dialog, WM_INITDIALOG, window_handle(first), dialog->dialog.parameter)) &&
         !dialog->dialog.has_ended)
         dialog_focus(dialog, GetNextDlgTabItem(dialog, NULL, false));
 }
 
-static Window *build(Win *win, Handle instance, Cursor *cursor, Window *owner, Far procedure,
-                     uint32_t parameter)
+static Window *build(Win *win, Handle instance, Cursor *cursor, DialogStart start)
 {
     char buffer[NUMBER_NAME_BYTES];
-    Creation creation = {.style = take32(cursor), .parent = owner, .instance = instance};
+    Creation creation = {.style = take32(cursor), .parent = start.owner, .instance = instance};
     int count = take8(cursor);
     Point corner = take_point(cursor);
     Point size = take_point(cursor);
@@ -131,7 +128,8 @@ static Window *build(Win *win, Handle instance, Cursor *cursor, Window *owner, F
     creation.text = take_string(cursor);
     Handle font = creation.style & DS_SETFONT ? take_font_name(win, cursor) : 0;
     Point units = units_of_font(win, font);
-    Point origin = creation.style & (WS_CHILD | DS_ABSALIGN) ? (Point){0} : client_origin(owner);
+    Point origin =
+        creation.style & (WS_CHILD | DS_ABSALIGN) ? (Point){0} : client_origin(start.owner);
     creation.id = *menu ? menu_handle(LoadMenu(win, instance, menu)) : 0;
     creation.extended_style = creation.style & DS_MODALFRAME ? WS_EX_DLGMODALFRAME : 0;
     Window *dialog =
@@ -145,7 +143,9 @@ static Window *build(Win *win, Handle instance, Cursor *cursor, Window *owner, F
     }
     dialog->dialog.units = units;
     dialog->font = dialog->dialog.own_font = font;
-    SetWindowLong(dialog, DWL_DLGPROC, procedure);
+    dialog->dialog.host = start.host;
+    dialog->dialog.parameter = start.parameter;
+    SetWindowLong(dialog, DWL_DLGPROC, start.procedure);
     if (font)
         send_to(dialog, WM_SETFONT, font, false);
     while (count-- > 0) {
@@ -154,18 +154,17 @@ static Window *build(Win *win, Handle instance, Cursor *cursor, Window *owner, F
             return NULL;
         }
     }
-    dialog_start(dialog, parameter);
+    dialog_start(dialog);
     if ((creation.style & WS_VISIBLE) && !dialog->dialog.has_ended)
         ShowWindow(dialog, has_style(dialog, WS_VISIBLE) ? SW_SHOWNA : SW_SHOWNORMAL);
     return dialog->is_alive ? dialog : NULL;
 }
 
-static Window *create_from(Win *win, Handle instance, Bytes template, const char *name,
-                           Window *owner, Far procedure, uint32_t parameter)
+Window *dialog_create(Win *win, Handle instance, Bytes template, const char *name,
+                      DialogStart start)
 {
     Cursor cursor = cursor_at(template, 0);
-    Window *dialog =
-        template.data ? build(win, instance, &cursor, owner, procedure, parameter) : NULL;
+    Window *dialog = template.data ? build(win, instance, &cursor, start) : NULL;
     if (cursor.has_overrun)
         resource_refuse(win, "dialog", name);
     return dialog;
@@ -225,7 +224,8 @@ void EndDialog(Window *dialog, int result)
 Window *CreateDialogIndirectParam(Win *win, Handle instance, Bytes template, Window *owner,
                                   Far procedure, uint32_t parameter)
 {
-    return create_from(win, instance, template, "in memory", owner, procedure, parameter);
+    return dialog_create(win, instance, template, "in memory",
+                         (DialogStart){owner, procedure, NULL, parameter});
 }
 
 Window *CreateDialogIndirect(Win *win, Handle instance, Bytes template, Window *owner,
@@ -237,8 +237,8 @@ Window *CreateDialogIndirect(Win *win, Handle instance, Bytes template, Window *
 Window *CreateDialogParam(Win *win, Handle instance, const char *name, Window *owner, Far procedure,
                           uint32_t parameter)
 {
-    return create_from(win, instance, resource_bytes(win, instance, name, RT_DIALOG), name, owner,
-                       procedure, parameter);
+    return dialog_create(win, instance, resource_bytes(win, instance, name, RT_DIALOG), name,
+                         (DialogStart){owner, procedure, NULL, parameter});
 }
 
 Window *CreateDialog(Win *win, Handle instance, const char *name, Window *owner, Far procedure)
@@ -321,18 +321,24 @@ static uint32_t act_by_default(Window *dialog, unsigned message, unsigned word, 
     }
 }
 
-uint32_t DefDlgProc(Window *dialog, unsigned message, unsigned word, uint32_t data)
+/* A hook hears of each message before we do, but of the first only when the dialog is filled in. */
+static unsigned ask_procedures(Window *dialog, unsigned message, unsigned word, uint32_t data)
 {
+    HostDialog *host = dialog->dialog.host;
     Far procedure = GetWindowLong(dialog, DWL_DLGPROC);
-    unsigned answer = 0;
-    if (dialog->dialog.host) {
-        answer = dialog->dialog.host(dialog, message, word, data);
-    } else if (procedure) {
+    unsigned answer = host && message == WM_INITDIALOG ? host(dialog, message, word, data) : 0;
+    if (procedure) {
         SetWindowLong(dialog, DWL_MSGRESULT, 0);
         answer = low_word(
             call_guest(dialog->win, procedure, dialog->instance,
                        WORDS((int)dialog->handle, (int)message, (int)word, HIGH_FIRST(data))));
     }
+    return answer || !host || message == WM_INITDIALOG ? answer : host(dialog, message, word, data);
+}
+
+uint32_t DefDlgProc(Window *dialog, unsigned message, unsigned word, uint32_t data)
+{
+    unsigned answer = ask_procedures(dialog, message, word, data);
     if (!answer && dialog->is_alive)
         return act_by_default(dialog, message, word, data);
     bool is_its_own_result = message == WM_INITDIALOG || message == WM_CTLCOLOR ||

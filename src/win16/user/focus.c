@@ -1,4 +1,4 @@
-/* The active window, the focus, the mouse's capture, and the caret. */
+/* The active window, the focus, and the mouse's capture. */
 #include "win16/user/user.h"
 
 static void move_focus(Win *win, Window *window)
@@ -73,7 +73,8 @@ void pass_on_activation(Window *window)
                 next = next->next;
         }
         /* An owner that has disabled itself for a dialog is about to enable itself again. */
-        if (!next && owner_of(window) && !owner_of(window)->is_dying && IsWindowVisible(owner_of(window)))
+        if (!next && owner_of(window) && !owner_of(window)->is_dying &&
+            IsWindowVisible(owner_of(window)))
             next = owner_of(window);
         if (next || !can_be_active(window))
             activate(win, next, false);
@@ -150,92 +151,4 @@ void ReleaseCapture(Win *win)
 Handle GetCapture(Win *win)
 {
     return win->user->capture;
-}
-
-/* ---- The caret. It is added to each picture of the screen, and is never in the screen. ---- */
-
-void CreateCaret(Window *window, Handle shape, int width, int height)
-{
-    Caret *caret = &window->win->user->caret;
-    const Bitmap *bitmap = bitmap_of(window->win, shape);
-    Point size =
-        bitmap ? (Point){bitmap->width, bitmap->height} : (Point){MAX(width, 1), MAX(height, 1)};
-    *caret = (Caret){.window = window->handle,
-                     .rect = {0, 0, size.x, size.y},
-                     .bitmap = shape,
-                     .hidden = 1,
-                     .blink_time = caret->blink_time};
-}
-
-void DestroyCaret(Win *win)
-{
-    win->user->caret.window = 0;
-}
-
-void SetCaretPos(Win *win, int x, int y)
-{
-    Caret *caret = &win->user->caret;
-    caret->rect = rect_at(x, y, rect_width(caret->rect), rect_height(caret->rect));
-    caret->moved = win_milliseconds(win);
-}
-
-void GetCaretPos(Win *win, Point *point)
-{
-    *point = rect_corner(win->user->caret.rect);
-}
-
-void HideCaret(Win *win, Handle window)
-{
-    Caret *caret = &win->user->caret;
-    caret->hidden += !window || window == caret->window;
-}
-
-void ShowCaret(Win *win, Handle window)
-{
-    Caret *caret = &win->user->caret;
-    caret->hidden -= caret->hidden && (!window || window == caret->window);
-}
-
-void SetCaretBlinkTime(Win *win, unsigned time)
-{
-    win->user->caret.blink_time = MAX(time, 1);
-}
-
-unsigned GetCaretBlinkTime(Win *win)
-{
-    return win->user->caret.blink_time;
-}
-
-static void draw_caret(Win *win, Bitmap *picture)
-{
-    const Caret *caret = &win->user->caret;
-    if (!window_of(win, caret->window) || caret->hidden ||
-        (win_milliseconds(win) - caret->moved) / caret->blink_time % 2)
-        return;
-    Dc dc = {.win = win, .bitmap = picture, .window = caret->window};
-    dc_reset(&dc);
-    if (bitmap_of(win, caret->bitmap))
-        draw_bitmap(&dc, rect_corner(caret->rect), caret->bitmap, SRCINVERT);
-    else
-        InvertRect(&dc, caret->rect);
-    dc_forget(&dc);
-}
-
-bool draw_screen(void *owner, Surface *surface)
-{
-    Win *win = owner;
-    Bitmap picture = win->gdi->screen;
-    if (!surface_make_pixels(surface, picture.width, picture.height))
-        return false;
-    surface->wants_pointer = true;
-    picture.pixels =
-        memcpy(surface->pixels, picture.pixels, sizeof(Colour) * picture.width * picture.height);
-    if (win->client) {
-        Dc dc = {.win = win, .bitmap = &picture};
-        dc_reset(&dc);
-        draw_caret(win, &picture);
-        draw_cursor(win, &dc);
-        dc_forget(&dc);
-    }
-    return true;
 }

@@ -1,6 +1,8 @@
 /* Functions that came with Windows 3.1, in terms of those of 3.0. */
 #include "win16/user/user.h"
 
+enum { FASTEST_KEY_REPEAT = 31 };
+
 bool RedrawWindow(Win *win, Window *window, const Rect *rect, Region *region, unsigned flags)
 {
     window = window ? window : win->user->desktop;
@@ -59,7 +61,8 @@ bool LockWindowUpdate(Win *win, Window *window)
     if (locked && window)
         return false;
     win->user->locked = window_handle(window);
-    return !locked || RedrawWindow(win, locked, NULL, NULL, RDW_INVALIDATE | RDW_ERASE | RDW_ALLCHILDREN);
+    return !locked ||
+           RedrawWindow(win, locked, NULL, NULL, RDW_INVALIDATE | RDW_ERASE | RDW_ALLCHILDREN);
 }
 
 Handle CopyIcon(Win *win, Handle instance, Handle icon)
@@ -85,10 +88,16 @@ bool SystemParametersInfo(Win *win, unsigned action, unsigned size, Span value, 
     (void)flags;
     switch (action) {
     case SPI_GETBEEP:
+    case SPI_GETKEYBOARDDELAY:
+    case SPI_GETSCREENSAVETIMEOUT:
     case SPI_GETSCREENSAVEACTIVE:
     case SPI_GETMENUDROPALIGNMENT:
     case SPI_GETGRIDGRANULARITY:
         return put_words(value, WORDS(0));
+    case SPI_GETMOUSE:
+        return put_words(value, WORDS(0, 0, 0));
+    case SPI_GETKEYBOARDSPEED:
+        return put_words(value, WORDS(FASTEST_KEY_REPEAT));
     case SPI_GETBORDER:
         return put_words(value, WORDS(FRAME_WIDTH - 2));
     case SPI_GETICONTITLEWRAP:
@@ -101,4 +110,10 @@ bool SystemParametersInfo(Win *win, unsigned action, unsigned size, Span value, 
     default:
         return false;
     }
+}
+
+/* The same, as the Control Panel of 3.0 knew it. */
+void ControlPanelInfo(Win *win, unsigned action, unsigned size, Span value)
+{
+    SystemParametersInfo(win, action, size, value, 0);
 }

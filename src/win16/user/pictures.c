@@ -100,11 +100,22 @@ bool DrawIcon(Dc *dc, int x, int y, Handle icon)
     return draw_icon_at(dc, to_device(dc, (Point){x, y}), icon, false);
 }
 
-/* The host's pointer stands for the arrow. Other shapes are drawn beneath it. */
-void draw_cursor(Win *win, Dc *dc)
+static bool is_system(Win *win, Handle instance)
 {
-    if (win->user->cursor_shows >= 0)
-        draw_icon_at(dc, win->user->pointer, win->user->cursor, true);
+    const Module *module = module_of(win, instance);
+    return !instance || (module && module->is_built_in);
+}
+
+bool draw_cursor(Dc *dc, Point point, Handle cursor)
+{
+    const User *user = dc->win->user;
+    for (const LoadedIcon *loaded = user->icons; loaded < user->icons + user->icon_count;
+         loaded++) {
+        if (loaded->handle == cursor && is_system(dc->win, loaded->module) &&
+            name_number(loaded->name) != IDC_CROSS)
+            return false;
+    }
+    return draw_icon_at(dc, point, cursor, true);
 }
 
 Handle CreateIcon(Win *win, Handle instance, int width, int height, unsigned planes, unsigned depth,
@@ -195,12 +206,6 @@ static Handle icon_of_resource(Win *win, Handle instance, const char *name, bool
     if (!handle)
         resource_refuse(win, is_cursor ? "cursor" : "icon", name);
     return handle;
-}
-
-static bool is_system(Win *win, Handle instance)
-{
-    const Module *module = module_of(win, instance);
-    return !instance || (module && module->is_built_in);
 }
 
 static Handle load_icon(Win *win, Handle instance, const char *name, bool is_cursor)

@@ -63,6 +63,7 @@ void user_destroy(User *user)
         free(class);
     }
     atoms_destroy(&user->names);
+    registry_destroy(&user->registry);
     free(user->hooks);
     free(user->timers);
     free(user->dcs);
@@ -192,4 +193,3 @@ unsigned RegisterWindowMessage(Win *win, const char *name)
 {
     return atom_add(win, &win->user->names, name);
 }
-

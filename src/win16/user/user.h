@@ -52,8 +52,8 @@ typedef struct Class {
 typedef struct {
     int position, least, most;
     unsigned disabled; /* As ESB_ flags. */
-    int pressed;    /* The SB_ code of the part that is held, plus one. */
-    int dragged_to; /* The thumb while it is held, in pixels. */
+    int pressed;       /* The SB_ code of the part that is held, plus one. */
+    int dragged_to;    /* The thumb while it is held, in pixels. */
 } ScrollBar;
 
 typedef struct {
@@ -70,7 +70,8 @@ typedef struct {
     unsigned default_id;
     bool has_ended;
     int result;
-    HostDialog *host; /* For one of ours. */
+    HostDialog *host; /* For one of ours, whose DWL_DLGPROC is then the program's hook. */
+    uint32_t parameter;
 } Dialog;
 
 typedef struct {
@@ -81,7 +82,7 @@ typedef struct {
     bool is_client;
     Handle lent_bar; /* The frame's menu, while it has the buttons of a maximised document. */
     char *title;     /* The frame's own, while a document's is added to it. */
-    int listed; /* How many items it has added to the menu. */
+    int listed;      /* How many items it has added to the menu. */
 } MdiClient;
 
 /* What a menu or a dialog has covered. */
@@ -209,7 +210,7 @@ typedef struct {
     uint32_t data; /* A bitmap, or the owner's own. */
     Handle marks[2];
     bool is_for_document; /* A button of a maximised one. */
-    int tab; /* Where its shortcut is written. */
+    int tab;              /* Where its shortcut is written. */
     Rect rect;
 } MenuItem;
 
@@ -246,6 +247,15 @@ typedef struct {
     unsigned blink_time;
 } Caret;
 
+/* What was added to the last picture of the screen. It has no padding, so that it can be compared.
+ */
+typedef struct {
+    Handle caret_window, caret_bitmap, cursor;
+    Rect caret;
+    Point pointer;
+    int is_pointer_hidden;
+} Overlays;
+
 typedef struct {
     Dc *dc;
     bool is_lent;
@@ -257,6 +267,17 @@ typedef struct {
     char name[FACE_NAME_BYTES];
     Handle handle;
 } LoadedIcon;
+
+typedef struct {
+    uint32_t parent; /* 0 once it is deleted. */
+    char *name;
+    char *value;
+} RegistryKey;
+
+typedef struct {
+    RegistryKey *keys;
+    int count;
+} Registry;
 
 struct User {
     Window *desktop;
@@ -281,6 +302,7 @@ struct User {
     Handle cursor;
     int cursor_shows;
     Caret caret;
+    Overlays overlays;
 
     Timer *timers;
     int timer_count;
@@ -297,6 +319,7 @@ struct User {
     Clipboard clipboard;
     bool is_in_menu;
     uint32_t dialog_error;
+    Registry registry;
 
     Queue queues[MOST_TASKS];
     int menus_used;
@@ -542,7 +565,8 @@ Handle system_bitmap(Win *win, unsigned id);
 Handle document_menu_bitmap(Win *win);
 /* `mask` is white where the screen shows through. */
 Handle icon_create(Win *win, const Bitmap *mask, const Bitmap *image, Point hot_spot);
-void draw_cursor(Win *win, Dc *dc);
+/* False for the arrow and the others that have no dots, which the host's pointer stands for. */
+bool draw_cursor(Dc *dc, Point point, Handle cursor);
 
 /* ---- Menus (menus.c, menu_look.c, menu_tracking.c) ---- */
 
@@ -572,7 +596,16 @@ void menu_track_key(Window *window, unsigned character);
 
 /* One of ours, in the middle of the screen, with its size in pixels. */
 Window *dialog_create_own(Win *win, Window *owner, const char *title, Point size, HostDialog *host);
-void dialog_start(Window *dialog, uint32_t parameter);
+typedef struct {
+    Window *owner;
+    Far procedure;
+    HostDialog *host;
+    uint32_t parameter;
+} DialogStart;
+/* `name` is for complaints about the template. */
+Window *dialog_create(Win *win, Handle instance, Bytes template, const char *name,
+                      DialogStart start);
+void dialog_start(Window *dialog);
 int dialog_run(Window *dialog);
 /* The button with the focus is the default one while it has it. */
 void dialog_mark_default(Window *dialog, Window *focus);
@@ -586,6 +619,7 @@ void get_text(Window *window, char text[LONGEST_NAME]);
 
 Dc *begin_control_paint(Window *control, Handle given);
 uint32_t control_default(Window *control, unsigned message, unsigned word, uint32_t data);
+void registry_destroy(Registry *registry);
 void edit_destroy(Edit *edit);
 void list_box_destroy(ListBox *list);
 void clipboard_leave_window(Window *window);

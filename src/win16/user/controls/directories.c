@@ -48,7 +48,7 @@ int list_directory(Window *window, unsigned attributes, const char *pattern)
             last = add_name(window, is_folder ? "[" : "", name, is_folder ? "]" : "");
     }
     for (int drive = 0; (attributes & DDL_DRIVES) && drive < DRIVE_LETTERS; drive++) {
-        if (GetDriveType(win, drive))
+        if (drive_is_mounted(win, drive))
             last = add_name(window, "[-", (char[]){(char)('a' + drive), '\0'}, "-]");
     }
     return last;

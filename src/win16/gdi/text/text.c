@@ -1,7 +1,12 @@
 /* Measuring and drawing text. */
 #include "win16/gdi/gdi.h"
 
-enum { SLANT = 4 /* Rows for each dot that italics lean. */ };
+enum {
+    SLANT = 4, /* Rows for each dot that italics lean. */
+    HALF_TURN = 1800,
+    UNIT_BITS = 12,
+    UNIT = 1 << UNIT_BITS,
+};
 
 static int glyph_width(Lettering lettering, uint8_t code)
 {
@@ -56,11 +61,12 @@ static int ascent_of(Lettering lettering)
 static bool has_dot(Lettering lettering, uint8_t code, int x, int y)
 {
     const Typeface *face = lettering.face;
+    x = x * face->average_width + face->margin * lettering.average_width;
     if (x < 0)
         return false;
-    x = x * face->average_width / lettering.average_width;
+    x /= lettering.average_width;
     y = y * face->height / lettering.height;
-    return x < face->widths[code] &&
+    return x < face->widths[code] + 2 * face->margin &&
            (face->bytes[face->glyphs[code] + x / 8 * face->height + y] << x % 8 & 0x80);
 }
 
@@ -85,7 +91,7 @@ static void draw_glyphs(Line line, Point corner, Rect clip)
     const Region *reach = dc_reach(dc);
     const Rect *first = region_from_row(reach, corner.y);
     Colour ink = colour_shown(dc, dc->state.text_colour);
-    int lean = lettering.is_slanted ? lettering.height / SLANT : 0;
+    int lean = lettering.is_slanted || lettering.face->margin ? lettering.height / SLANT : 0;
     for (size_t i = 0; first && i < line.text.size && abs(corner.x) < UINT16_MAX; i++) {
         uint8_t code = line.text.data[i];
         Rect cell = rect_at(corner.x, corner.y, glyph_width(lettering, code) + lettering.overhang,
@@ -117,12 +123,66 @@ static Rect aligned_box(Line line, Point anchor)
     return rect_moved(box, -left, -up);
 }
 
+/* The cosine and the sine, in units of 1/UNIT, by their series. */
+static Point direction_of(int angle)
+{
+    const double radians_per_unit = 3.14159265358979 / HALF_TURN;
+    const int terms = 32;
+    double x = angle % (2 * HALF_TURN) * radians_per_unit;
+    double sums[2] = {0};
+    double term = UNIT;
+    for (int i = 0; i < terms; i++) {
+        sums[i % 2] += i % 4 < 2 ? term : -term;
+        term *= x / (i + 1);
+    }
+    return (Point){(int)(sums[0] + (sums[0] < 0 ? -0.5 : 0.5)),
+                   (int)(sums[1] + (sums[1] < 0 ? -0.5 : 0.5))};
+}
+
+/* The line is drawn level on a bitmap, and each pixel in reach looks up its place there. */
+static void draw_turned(Line line, Point anchor, Rect box, Rect clip)
+{
+    Dc *dc = line.dc;
+    Bitmap level;
+    if (!bitmap_prepare(dc->win, &level, rect_width(box), rect_height(box), false))
+        return;
+    Dc scratch = {.win = dc->win, .bitmap = &level, .state = dc->state};
+    scratch.state.has_clip = false;
+    scratch.state.text_colour = WHITE;
+    line.dc = &scratch;
+    Rect all = {0, 0, level.width, level.height};
+    draw_glyphs(line, (Point){0}, all);
+    region_clear(&scratch.reach);
+
+    Point way = direction_of(line.lettering.angle);
+    int reach = level.width + level.height;
+    Rect area = rect_overlap(rect_grown(rect_at(anchor.x, anchor.y, 0, 0), reach, reach),
+                             rect_overlap(clip, dc_reach(dc)->bounds));
+    Paint ink = paint_of_colour(colour_shown(dc, dc->state.text_colour), operation_of(PATCOPY));
+    for (int y = area.top; y < area.bottom; y++) {
+        for (int x = area.left; x < area.right; x++) {
+            Point from = {x - anchor.x, y - anchor.y};
+            Point dot = {
+                anchor.x - box.left + ((from.x * way.x - from.y * way.y + UNIT / 2) >> UNIT_BITS),
+                anchor.y - box.top + ((from.x * way.y + from.y * way.x + UNIT / 2) >> UNIT_BITS)};
+            if (rect_holds(all, dot) && level.pixels[(ptrdiff_t)dot.y * level.width + dot.x])
+                paint_rect(dc, rect_at(x, y, 1, 1), &ink);
+        }
+    }
+    free(level.pixels);
+}
+
 static void draw_line(Line line, Point anchor, Rect clip)
 {
     Dc *dc = line.dc;
     DcState *state = &dc->state;
     bool follows_position = state->text_align & TA_UPDATECP;
-    Rect box = aligned_box(line, to_device(dc, follows_position ? state->position : anchor));
+    anchor = to_device(dc, follows_position ? state->position : anchor);
+    Rect box = aligned_box(line, anchor);
+    if (line.lettering.angle) {
+        draw_turned(line, anchor, box, clip);
+        return;
+    }
     if (state->background_mode == OPAQUE)
         fill_with(dc, rect_overlap(box, clip), state->background);
     draw_glyphs(line, rect_corner(box), clip);
@@ -188,8 +248,9 @@ void text_draw(Dc *dc, int x, int y, const char *text, int length)
 Point GetTextExtent(Dc *dc, Bytes text, int length)
 {
     Line line = line_of(dc, text, length);
-    return (Point){width_to_logical(dc, measure(line)),
-                   height_to_logical(dc, line.lettering.height)};
+    return (Point){
+        width_to_logical(dc, measure(line) + (line.text.size ? line.lettering.overhang : 0)),
+        height_to_logical(dc, line.lettering.height)};
 }
 
 bool GetTextExtentPoint(Dc *dc, Bytes text, int length, Span size)
@@ -200,7 +261,7 @@ bool GetTextExtentPoint(Dc *dc, Bytes text, int length, Span size)
 
 int text_width(Dc *dc, const char *text, int length)
 {
-    return GetTextExtent(dc, bytes_of(text, length), length).x;
+    return width_to_logical(dc, measure(line_of(dc, bytes_of(text, length), length)));
 }
 
 int text_height(Dc *dc)

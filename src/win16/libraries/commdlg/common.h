@@ -1,6 +1,7 @@
-/* What the common dialogs share. Each keeps the address of the program's structure in DWL_USER. */
-#ifndef EXTDOS_WIN16_LIBRARIES_COMMON_H
-#define EXTDOS_WIN16_LIBRARIES_COMMON_H
+/* What the common dialogs share. Their controls have Windows' own numbers, for hooks and templates.
+ */
+#ifndef EXTDOS_WIN16_LIBRARIES_COMMDLG_COMMON_H
+#define EXTDOS_WIN16_LIBRARIES_COMMDLG_COMMON_H
 
 #include "win16/user/user.h"
 
@@ -16,20 +17,30 @@ typedef struct {
     unsigned id;
 } Control;
 
+enum { OWNER_FIELD = 4 };
+
+/* Where a structure has what a program may change the dialog with. Flags that are 0 are not heeded.
+ */
+typedef struct {
+    unsigned flags_field;
+    unsigned hook_field; /* The template's name follows it. */
+    uint32_t has_hook, has_template, has_template_handle;
+} Customs;
+
 typedef struct {
     const char *title;
     Point size;
     const Control *controls;
     size_t count;
     HostDialog *serve;
+    Customs customs;
 } CommonDialog;
 
-/* The owner is the structure's second field. */
 Window *common_dialog_create(Win *win, Far structure, CommonDialog description);
 
 static inline Far structure_of(Window *dialog)
 {
-    return GetWindowLong(dialog, DWL_USER);
+    return dialog->dialog.parameter;
 }
 
 #endif

@@ -1,5 +1,5 @@
 /* The common dialogs that ask for a file's name. */
-#include "win16/libraries/common.h"
+#include "win16/libraries/commdlg/common.h"
 
 enum {
     /* OPENFILENAME. */
@@ -12,12 +12,14 @@ enum {
     FLAGS_FIELD = 48,
     OFFSETS_FIELD = 52,
     EXTENSION_FIELD = 56,
+    HOOK_FIELD = 64,
 
-    NAME_ID = 0x400,
-    FILES_ID,
-    PLACE_ID,
-    FOLDERS_ID,
-    TYPES_ID,
+    PLACE_ID = 0x440,
+    FILES_ID = 0x460,
+    FOLDERS_ID = 0x461,
+    TYPES_ID = 0x470,
+    DRIVES_ID = 0x471, /* Only templates have it. */
+    NAME_ID = 0x480,
 };
 
 static uint32_t field(Window *dialog, unsigned offset)
@@ -49,6 +51,8 @@ static void list_files(Window *dialog, const char *patterns)
     SetDlgItemText(dialog, NAME_ID, stack_string(win, patterns));
     DlgDirList(dialog, stack_string(win, ""), FOLDERS_ID, PLACE_ID,
                DDL_EXCLUSIVE | DDL_DIRECTORY | DDL_DRIVES);
+    SendDlgItemMessage(dialog, DRIVES_ID, CB_SELECTSTRING, UINT16_MAX,
+                       stack_string(win, (char[]){current_task(win)->directory[0], '\0'}));
     SendDlgItemMessage(dialog, FILES_ID, LB_RESETCONTENT, 0, 0);
     while (*(patterns += strspn(patterns, "; "))) {
         char pattern[LONGEST_PATH_NAME];
@@ -59,9 +63,28 @@ static void list_files(Window *dialog, const char *patterns)
     }
 }
 
+/* A template's lists are owner-drawn, for the sake of pictures that we do not have. */
+static void make_lists_plain(Window *dialog)
+{
+    static const unsigned ids[] = {FILES_ID, FOLDERS_ID, DRIVES_ID};
+    for (size_t i = 0; i < COUNT_OF(ids); i++) {
+        Window *control = GetDlgItem(dialog, ids[i]);
+        Window *list =
+            control && !control->list ? window_of(dialog->win, control->parts[0]) : control;
+        if (list)
+            set_style(list, LBS_OWNERDRAWFIXED | LBS_OWNERDRAWVARIABLE, false);
+        send_to(control, WM_SETFONT, dialog->font, false);
+    }
+}
+
 static void begin(Window *dialog)
 {
     Win *win = dialog->win;
+    make_lists_plain(dialog);
+    if (far_string(win, field(dialog, TITLE_FIELD)))
+        SetWindowText(dialog, field(dialog, TITLE_FIELD));
+    SendDlgItemMessage(dialog, DRIVES_ID, CB_DIR, DDL_EXCLUSIVE | DDL_DRIVES,
+                       stack_string(win, "*.*"));
     go_to_directory(win, far_text(win, field(dialog, DIRECTORY_FIELD)));
     for (int i = 0; *filter_text(dialog, 2 * i); i++)
         SendDlgItemMessage(dialog, TYPES_ID, CB_ADDSTRING, 0,
@@ -113,7 +136,11 @@ static void finish(Window *dialog, const char *name)
                   WORDS(chosen_filter(dialog) + 1, 0));
     put_name(dialog, FILE_TITLE_FIELD, title);
     win->user->dialog_error = put_name(dialog, FILE_FIELD, path) ? 0 : FNERR_BUFFERTOOSMALL;
-    EndDialog(dialog, !win->user->dialog_error);
+    bool is_turned_down = !win->user->dialog_error &&
+                          low_word(send_to(dialog, RegisterWindowMessage(win, "commdlg_FileNameOK"),
+                                           0, structure_of(dialog)));
+    if (!is_turned_down)
+        EndDialog(dialog, !win->user->dialog_error);
 }
 
 static void take_name_typed(Window *dialog)
@@ -145,13 +172,18 @@ static bool serve(Window *dialog, unsigned message, unsigned word, uint32_t data
         take_name_typed(dialog);
     } else if (word == TYPES_ID && code == CBN_SELCHANGE) {
         list_files(dialog, NULL);
-    } else if (word == IDCANCEL) {
-        EndDialog(dialog, false);
+    } else if (word == DRIVES_ID && code == CBN_SELCHANGE) {
+        DlgDirSelect(dialog, (Span){(uint8_t *)name, sizeof name}, word);
+        go_to_directory(dialog->win, name);
+        list_files(dialog, NULL);
+    } else if (word == IDCANCEL || word == IDABORT) {
+        /* A hook ends the dialog with IDABORT, and gives the result. */
+        EndDialog(dialog, word == IDABORT && low_word(data));
     }
     return true;
 }
 
-static bool ask(Win *win, Far structure, const char *usual_title)
+static bool ask(Win *win, Far structure, const char *title)
 {
     static const Control controls[] = {
         {"Static", "File &Name:", 0, 10, 8, 150, 16, LABEL_ID},
@@ -167,9 +199,13 @@ static bool ask(Win *win, Far structure, const char *usual_title)
     };
     char before[LONGEST_PATH_NAME];
     path_in_full(win, "", before);
-    const char *title = far_string(win, far_long(win, structure + TITLE_FIELD));
-    CommonDialog description = {
-        title ? title : usual_title, {432, 228}, controls, COUNT_OF(controls), serve};
+    const CommonDialog description = {
+        title,
+        {432, 228},
+        controls,
+        COUNT_OF(controls),
+        serve,
+        {FLAGS_FIELD, HOOK_FIELD, OFN_ENABLEHOOK, OFN_ENABLETEMPLATE, OFN_ENABLETEMPLATEHANDLE}};
     bool is_chosen = dialog_run(common_dialog_create(win, structure, description)) > 0;
     if (!is_chosen || (far_long(win, structure + FLAGS_FIELD) & OFN_NOCHANGEDIR))
         go_to_directory(win, before);
