@@ -11,6 +11,9 @@ enum {
     NE_SYSTEM_FIELD = 0x36,
     LARGEST_STUB = 16 * KIB,
     MOST_FILES = 255,
+    VECTOR_READ_SECTORS = 0x25,
+    VECTOR_WRITE_SECTORS = 0x26,
+    UNKNOWN_MEDIA = 0x0207,
 };
 
 /* What a machine keeps while Windows is not running. */
@@ -112,9 +115,21 @@ static bool is_windows_program(void *owner, const DosProgram *program)
     return program->head && !(host->win && host->win->client) && win16_runs(head, program->file);
 }
 
+/* No drive has sectors here. As in DOS, the flags are left on the stack. */
+static bool refuse_sectors(Win *win, Registers *regs)
+{
+    regs->sp = (uint16_t)(regs->sp - sizeof(uint16_t));
+    far_put_words(win, make_far(regs->ss, regs->sp), WORDS((int)regs->eflags));
+    regs->ax = UNKNOWN_MEDIA;
+    set_flag(regs, FLAG_CF, true);
+    return true;
+}
+
 static bool serve_interrupt(Client *client, uint8_t vector, Registers *regs)
 {
     Win *win = client->owner;
+    if (vector == VECTOR_READ_SECTORS || vector == VECTOR_WRITE_SECTORS)
+        return refuse_sectors(win, regs);
     if (vector != VECTOR_DOS || !kernel_takes_dos_call(win, regs))
         return dpmi_serve_client(client, vector, regs);
     win->regs = regs;

@@ -127,6 +127,53 @@ RED     equ 00000FFh
         expect word [es:22], 041Bh
         expect word [es:24], 14
 
+; So do regions.
+        clear
+        api GDI, CreateMetaFile, 0, 0
+        mov si, ax
+        api GDI, CreateRectRgn, 2, 3, 6, 9
+        api GDI, InvertRgn, si, ax
+        api GDI, CloseMetaFile, si
+        api GDI, PlayMetaFile, di, ax
+        expect_pixel 5, 8, 0
+        expect_pixel 6, 8, WHITE
+
+; A record of Windows 2 copies a device's bitmap.
+        api GDI, SetBkColor, di, 0FFh, 0FFFFh
+        api GDI, SetTextColor, di, 0, 0
+        clear
+        api GDI, PlayMetaFileRecord, di, ds, buffer, ds, old_blit, 0
+        expect_pixel 10, 20, WHITE
+        expect_pixel 11, 20, 0
+
+; A port keeps its settings.
+        text port, "LPT1:"
+        api GDI, SetEnvironment, ds, port, ds, dib, 3
+        api GDI, GetEnvironment, ds, port, ds, buffer, 10
+        expect ax, 3
+        expect word [buffer], 40
+
+; Tms Rmn has any size, and a quarter turn makes text run upwards from its place.
+        clear
+        text roman, "Tms Rmn"
+        api GDI, CreateFont, -31, 0, 900, 0, 700, 0, 0, 0, 0, 0, 0, 0, 0, ds, roman
+        api GDI, SelectObject, di, ax
+        api GDI, GetTextFace, di, 32, ds, buffer
+        expect_text buffer, "Tms Rmn"
+        api GDI, GetTextMetrics, di, ds, buffer
+        mov ax, [buffer]
+        sub ax, [buffer + 6]
+        expect ax, 31
+        text rule, "____"
+        api GDI, TextOut, di, 0, 60, ds, rule, 4
+        mov si, 64
+.seek:  dec si
+        check ns, si, 0
+        api GDI, GetPixel, di, si, 10
+        test ax, ax
+        jnz .seek
+        expect_pixel si, 50, 0
+
 ; A bad handle fails the call.
         api GDI, LineTo, 1234h, 1, 1
         expect ax, 0
@@ -135,6 +182,9 @@ RED     equ 00000FFh
         pass
 
         section .data
+old_blit: dd 17
+        dw 0922h, 0020h, 00CCh, 0, 0, 1, 2, 20, 10
+        dw 0, 2, 1, 2, 0101h, 0080h     ; Two dots, of which the first is white.
 inch:   dw 100, 100
 dib:    dd 40, 4, 2
         dw 1, 8

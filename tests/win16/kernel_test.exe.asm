@@ -118,6 +118,46 @@
         jmp failed
 .thrown: expect si, 300
 
+; A heap may end at its segment's size.
+        api KERNEL, GlobalAlloc, 0, 0, 800h
+        api KERNEL, LocalInit, ax, 10h, 800h
+        expect_not ax, 0
+
+; An atom's handle leads to its length and its name.
+        text atom, "Neon"
+        api KERNEL, AddAtom, ds, atom
+        api KERNEL, GetAtomHandle, ax
+        mov bx, ax
+        expect word [bx + 4], 4 | 'N' << 8
+
+; Drive A is there for those who count drives, and sectors are refused as DOS would refuse them.
+        mov ah, 0Eh
+        mov dl, 0
+        int 21h
+        mov ah, 19h
+        int 21h
+        expect al, 0
+        mov ah, 19h
+        int 21h
+        expect al, 2
+        mov si, sp
+        mov al, 2
+        int 25h
+        sbb bx, bx
+        pop cx
+        expect bx, -1
+        expect sp, si
+
+; The registry keeps a value under a path.
+        text key, "one\two"
+        api SHELL, RegSetValue, 0, 1, ds, key, 0, 1, ds, atom, 0, 0
+        mov word [buffer + 20], 20
+        mov word [buffer + 22], 0
+        api SHELL, RegQueryValue, 0, 1, ds, key, ds, buffer, ds, buffer + 20
+        expect_text buffer, "Neon"
+        api SHELL, RegEnumKey, 0, 1, 0, 0, ds, buffer, 0, 20
+        expect_text buffer, "one"
+
 ; A bad pointer fails the call.
         api KERNEL, lstrlen, 1234h, 0
         expect ax, 0

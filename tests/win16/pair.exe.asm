@@ -20,6 +20,9 @@ ASK     equ 0400h
         api USER, SendMessage, di, ASK, 0, 0, 0
         expect ax, 42
         expect word [own_count], 41
+        mov ah, 19h                     ; The server has gone to another drive, by itself.
+        int 21h
+        expect al, 2
         api USER, PostMessage, di, ASK + 1, 0, 0, 0
         api KERNEL, Yield
         api KERNEL, GetNumTasks
@@ -29,7 +32,10 @@ ASK     equ 0400h
         mov ax, 4C07h
         int 21h
 
-server: make_window "pair", procedure
+server: mov ah, 0Eh
+        mov dl, 25
+        int 21h
+        make_window "pair", procedure
 .next:  api USER, GetMessage, ds, buffer, 0, 0, 0
         api USER, DispatchMessage, ds, buffer
         jmp .next
@@ -42,6 +48,9 @@ server: make_window "pair", procedure
         jne .other
         api USER, InSendMessage
         expect_not ax, 0
+        mov ah, 19h
+        int 21h
+        expect al, 25
         mov ax, [own_count]
         jmp .return
 .other: default_procedure

@@ -198,11 +198,11 @@ static bool report(Span old_value, Point point)
         return report(old, Offset##Name##Org(dc, x, y));                                           \
     }                                                                                              \
                                                                                                    \
-    bool Scale##Name##ExtEx(Dc *dc, int x_times, int x_over, int y_times, int y_over, Span old) \
-    { \
-        return report(old, Scale##Name##Ext(dc, x_times, x_over, y_times, y_over)); \
-    } \
-\
+    bool Scale##Name##ExtEx(Dc *dc, int x_times, int x_over, int y_times, int y_over, Span old)    \
+    {                                                                                              \
+        return report(old, Scale##Name##Ext(dc, x_times, x_over, y_times, y_over));                \
+    }                                                                                              \
+                                                                                                   \
     bool Set##Name##OrgEx(Dc *dc, int x, int y, Span old)                                          \
     {                                                                                              \
         return report(old, Set##Name##Org(dc, x, y));                                              \

@@ -56,7 +56,8 @@ static bool starts_or_ends_program(const Registers *regs)
 
 bool kernel_takes_dos_call(Win *win, const Registers *regs)
 {
-    return starts_or_ends_program(regs) || regs->ah == DOS_SET_DRIVE || regs->ah == DOS_CHANGE_DIRECTORY || win->kernel->has_tried_floppy;
+    return starts_or_ends_program(regs) || regs->ah == DOS_SET_DRIVE ||
+           regs->ah == DOS_CHANGE_DIRECTORY || win->kernel->has_tried_floppy;
 }
 
 /*

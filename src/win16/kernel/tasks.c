@@ -263,10 +263,12 @@ void task_start_first(Win *win, const char *tail)
 static void describe_task(Win *win, const Task *task)
 {
     Far block = make_far(task->handle, 0);
-    far_put_words(win, block + TASK_VERSION_FIELD,
-                  WORDS(task->module->ne.windows_version, (int)task->instance, (int)task->module->handle));
+    far_put_words(
+        win, block + TASK_VERSION_FIELD,
+        WORDS(task->module->ne.windows_version, (int)task->instance, (int)task->module->handle));
     far_put_words(win, block + TASK_PSP_FIELD, WORDS((int)task->psp));
-    lstrcpyn(win, block + TASK_NAME_FIELD, task->module->name, TASK_SIGNATURE_FIELD - TASK_NAME_FIELD + 1);
+    lstrcpyn(win, block + TASK_NAME_FIELD, task->module->name,
+             TASK_SIGNATURE_FIELD - TASK_NAME_FIELD + 1);
     lstrcpy(win, block + TASK_SIGNATURE_FIELD, "TD");
 }
 

@@ -202,8 +202,9 @@ static bool consume(Win *win, int index, Window *window, int part, const Message
         user->last_key = input;
         return !low_word(call_hook(win, WH_KEYBOARD, HC_ACTION, message->word, message->data));
     }
-    if (low_word(call_hook_with(win, WH_MOUSE, HC_ACTION, message->message,
-                                WORDS(message->point.x, message->point.y, (int)window->handle, part, 0, 0))))
+    if (low_word(call_hook_with(
+            win, WH_MOUSE, HC_ACTION, message->message,
+            WORDS(message->point.x, message->point.y, (int)window->handle, part, 0, 0))))
         return false;
     input.message.window = window->handle;
     if (is_press(input.message.message))
@@ -294,7 +295,9 @@ unsigned input_waiting(Win *win)
     unsigned kinds = 0;
     for (int i = 0; i < win->user->input_count; i++) {
         unsigned message = win->user->inputs[i].message.message;
-        kinds |= is_key_message(message) ? QS_KEY : message == WM_MOUSEMOVE ? QS_MOUSEMOVE : QS_MOUSEBUTTON;
+        kinds |= is_key_message(message)   ? QS_KEY
+                 : message == WM_MOUSEMOVE ? QS_MOUSEMOVE
+                                           : QS_MOUSEBUTTON;
     }
     return kinds;
 }

@@ -110,7 +110,7 @@ void take_key_event(Win *win, UserEvent event)
         int i = step < count ? step : 2 * count - 1 - step;
         if (shifts[i])
             queue_key(win, shifts[i], step < count, is_grey && i == count - 1,
-                     i == count - 1 ? character : 0);
+                      i == count - 1 ? character : 0);
     }
 }
 

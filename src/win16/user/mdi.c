@@ -69,7 +69,8 @@ static void lend_buttons(Window *client, Window *document)
     Menu *bar = GetMenu(client->parent);
     if (!bar)
         return;
-    add_button(bar, 0, MF_POPUP, menu_handle(system_menu_for_use(document)), document_menu_bitmap(bar->win));
+    add_button(bar, 0, MF_POPUP, menu_handle(system_menu_for_use(document)),
+               document_menu_bitmap(bar->win));
     add_button(bar, bar->count, MF_HELP, SC_RESTORE, system_bitmap(bar->win, OBM_RESTORE));
     client->mdi.lent_bar = bar->handle;
 }

@@ -104,7 +104,8 @@ static void change_place(Window *window, Handle after, Rect rect, unsigned flags
     if (!(flags & SWP_NOZORDER))
         restack(window, after);
     window->rect = rect;
-    window->client = rect_moved(before.client, rect.left - before.rect.left, rect.top - before.rect.top);
+    window->client =
+        rect_moved(before.client, rect.left - before.rect.left, rect.top - before.rect.top);
     if (!same_size(rect, before.rect) || (flags & SWP_DRAWFRAME))
         calculate_client(window);
     if (window->is_alive && (flags & (SWP_SHOWWINDOW | SWP_HIDEWINDOW)))
@@ -137,8 +138,9 @@ static Placing tell_placing(Window *window, unsigned message, Placing placing)
     if (!expects_3_1(window->task))
         return placing;
     unsigned stack_top = win->stack_top;
-    Far place = stack_words(win, WORDS((int)window->handle, (int)placing.after, placing.corner.x, placing.corner.y,
-                                       placing.size.x, placing.size.y, (int)placing.flags));
+    Far place = stack_words(win, WORDS((int)window->handle, (int)placing.after, placing.corner.x,
+                                       placing.corner.y, placing.size.x, placing.size.y,
+                                       (int)placing.flags));
     send_to(window, message, 0, place);
     win->stack_top = stack_top;
     Cursor cursor = cursor_at(far_bytes(win, place), sizeof(uint16_t));
@@ -154,7 +156,8 @@ static Rect rect_after(const Window *window, Placing placing)
 
 bool SetWindowPos(Window *window, Handle after, int x, int y, int width, int height, unsigned flags)
 {
-    Placing placing = tell_placing(window, WM_WINDOWPOSCHANGING, (Placing){after, {x, y}, {width, height}, flags});
+    Placing placing = tell_placing(window, WM_WINDOWPOSCHANGING,
+                                   (Placing){after, {x, y}, {width, height}, flags});
     if (!window->parent || !window->is_alive)
         return false;
     Rect old = window->client;
@@ -170,7 +173,9 @@ bool SetWindowPos(Window *window, Handle after, int x, int y, int width, int hei
         paint_frames(window->parent);
     if (!(flags & SWP_NOACTIVATE) && is_child(window))
         send_to(window, WM_CHILDACTIVATE, 0, 0);
-    tell_placing(window, WM_WINDOWPOSCHANGED, (Placing){placing.after, rect_corner(window->rect), rect_size(window->rect), flags});
+    tell_placing(
+        window, WM_WINDOWPOSCHANGED,
+        (Placing){placing.after, rect_corner(window->rect), rect_size(window->rect), flags});
     bool owes_size = window->owes_size;
     if (old.left != window->client.left || old.top != window->client.top)
         send_to(window, WM_MOVE, 0, pack_point(rect_corner(window->client)));
@@ -226,7 +231,8 @@ bool EndDeferWindowPos(Win *win, Handle list)
         Window *window = window_of(win, take16(&cursor));
         Placing to = take_placing(&cursor);
         if (window)
-            SetWindowPos(window, to.after, to.corner.x, to.corner.y, to.size.x, to.size.y, to.flags);
+            SetWindowPos(window, to.after, to.corner.x, to.corner.y, to.size.x, to.size.y,
+                         to.flags);
     }
     return !GlobalFree(win, list);
 }

@@ -50,7 +50,8 @@ void scroll_bar_paint(Window *window, Dc *dc, int which)
                       pressed == SB_LINEUP);
     draw_arrow_button(dc, section(bar, bar.length - bar.arrow, bar.arrow),
                       bar.is_upright ? ARROW_DOWN : ARROW_RIGHT, pressed == SB_LINEDOWN);
-    if (bar.travel < 0 || bar.state->disabled == ESB_DISABLE_BOTH || (which == SB_CTL && !IsWindowEnabled(window)))
+    if (bar.travel < 0 || bar.state->disabled == ESB_DISABLE_BOTH ||
+        (which == SB_CTL && !IsWindowEnabled(window)))
         return;
     Rect thumb =
         section(bar, pressed == SB_THUMBTRACK ? bar.state->dragged_to : bar.thumb, BAR_WIDTH);
@@ -133,7 +134,8 @@ void scroll_bar_track(Window *window, int which, Point on_screen)
     int along = distance_along(window, bar, on_screen);
     int part = part_at(bar, along);
     unsigned side = part == SB_LINEUP || part == SB_PAGEUP ? ESB_DISABLE_LTUP : ESB_DISABLE_RTDN;
-    if (bar.state->disabled & side && (part != SB_THUMBTRACK || bar.state->disabled == ESB_DISABLE_BOTH))
+    if (bar.state->disabled & side &&
+        (part != SB_THUMBTRACK || bar.state->disabled == ESB_DISABLE_BOTH))
         return;
     bar.state->pressed = part + 1;
     bar.state->dragged_to = bar.thumb;
@@ -196,7 +198,8 @@ void ShowScrollBar(Window *window, int which, bool shows)
 bool EnableScrollBar(Window *window, int which, unsigned disabled)
 {
     if (which == SB_BOTH)
-        return EnableScrollBar(window, SB_HORZ, disabled) + EnableScrollBar(window, SB_VERT, disabled);
+        return EnableScrollBar(window, SB_HORZ, disabled) +
+               EnableScrollBar(window, SB_VERT, disabled);
     ScrollBar *state = state_of(window, which);
     unsigned old = state->disabled;
     state->disabled = disabled & ESB_DISABLE_BOTH;

@@ -163,7 +163,8 @@ bool ShowWindow(Window *window, int way)
         return was_visible;
     }
     /* A program's first window stays full if it was made so. */
-    if (way != SW_SHOWNORMAL || !IsZoomed(window) || is_child(window) || current_task(window->win)->has_shown)
+    if (way != SW_SHOWNORMAL || !IsZoomed(window) || is_child(window) ||
+        current_task(window->win)->has_shown)
         change_size_state(window, way);
     current_task(window->win)->has_shown |= !is_child(window);
     bool is_quiet = is_child(window) || way == SW_SHOWNOACTIVATE || way == SW_SHOWNA ||

@@ -157,7 +157,8 @@ static Handle menu_boxes(Win *win, int count)
     const int side = CAPTION_HEIGHT - 2;
     Dc *dc = canvas_create(win, count * side, side);
     for (int i = 0; dc && i < count; i++)
-        draw_frame_button(dc, rect_grown(rect_at(i * side, 0, side, side), 1, 1), HTSYSMENU, i == count - 1, false);
+        draw_frame_button(dc, rect_grown(rect_at(i * side, 0, side, side), 1, 1), HTSYSMENU,
+                          i == count - 1, false);
     return dc ? canvas_finish(dc) : 0;
 }
 

@@ -64,7 +64,10 @@ bool KillTimer(Win *win, Handle window, unsigned id)
 
 unsigned SetSystemTimer(Win *win, Window *window, unsigned id, unsigned period, Far procedure)
 {
-    return start(win, (Timer){window->handle, window->task, id, WM_SYSTEM_TIMER, period, 0, procedure}) ? MAX(id, 1) : 0;
+    return start(win,
+                 (Timer){window->handle, window->task, id, WM_SYSTEM_TIMER, period, 0, procedure})
+               ? MAX(id, 1)
+               : 0;
 }
 
 bool KillSystemTimer(Win *win, Handle window, unsigned id)

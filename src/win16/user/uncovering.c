@@ -1,6 +1,6 @@
 /*
- * What becomes of the screen when a window comes, goes or moves. Pixels are kept where Windows keeps
- * them, since many programs cannot paint again all that they have drawn.
+ * What becomes of the screen when a window comes, goes or moves. Pixels are kept where Windows
+ * keeps them, since many programs cannot paint again all that they have drawn.
  */
 #include "win16/user/user.h"
 
@@ -42,7 +42,8 @@ Footprint footprint_of(Window *window)
     Footprint footprint = {.rect = window->rect, .client = window->client};
     visible_region(window, AREA_WHOLE | AREA_WITH_CHILDREN, &footprint.shown);
     Window *top = top_level_of(window);
-    for (Window *front = GetTopWindow(window->win, NULL); front && front != top; front = front->next)
+    for (Window *front = GetTopWindow(window->win, NULL); front && front != top;
+         front = front->next)
         drop_backing(front);
     return footprint;
 }
@@ -108,7 +109,8 @@ void follow_change(Window *window, Footprint *before, unsigned flags)
         expose_with_parent(window);
     else
         show_change(window, before, !(flags & SWP_NOCOPYBITS));
-    if (!has_style(window, WS_VISIBLE) || (before->shown.count && !rect_equals(before->rect, window->rect)))
+    if (!has_style(window, WS_VISIBLE) ||
+        (before->shown.count && !rect_equals(before->rect, window->rect)))
         drop_backing(window);
     region_clear(&before->shown);
 }

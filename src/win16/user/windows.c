@@ -114,7 +114,8 @@ static bool send_creation(Window *window, const Creation *creation)
                                (int)window_handle(creation->parent), creation->height,
                                creation->width, creation->y, creation->x, HALVES(creation->style),
                                HALVES(text), HALVES(class), HALVES(creation->extended_style)));
-    if (low_word(call_hook_with(win, WH_CBT, HCBT_CREATEWND, window->handle, WORDS(HALVES(description), 0))))
+    if (low_word(call_hook_with(win, WH_CBT, HCBT_CREATEWND, window->handle,
+                                WORDS(HALVES(description), 0))))
         return false;
     if (has_style(window, WS_THICKFRAME) || !(window->style & (WS_CHILD | WS_POPUP))) {
         SizeLimits limits = size_limits(window);
