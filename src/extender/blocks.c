@@ -60,6 +60,7 @@ bool block_resize(Block *block, uint32_t bytes)
 
 void block_free(Extender *extender, Block *block)
 {
+    mappings_close(&extender->clients[block->owner - 1], block->run);
     pool_free(block->pool, block->run);
     *block = extender->blocks[--extender->block_count];
 }
@@ -76,6 +77,7 @@ Block *block_find(Extender *extender, uint32_t handle)
 void blocks_leave_client(Client *client)
 {
     Extender *extender = client->extender;
+    mappings_close(client, (PageRun){0, PAGE_COUNT});
     for (size_t i = extender->block_count; i-- > 0;) {
         if (extender->blocks[i].owner == client->number)
             block_free(extender, &extender->blocks[i]);

@@ -14,6 +14,7 @@
 enum {
     MAX_CLIENTS = 32,
     MAX_CALLBACKS = 128,
+    MOST_MAPPINGS = 8,
     EXCEPTION_COUNT = 32,
     LDT_ENTRIES = 8192,
     /* These are handed out only by number. */
@@ -49,15 +50,18 @@ enum {
     CLIENT_FLAGS = FLAGS_ARITHMETIC | FLAG_TF | FLAG_IF | FLAG_DF,
 };
 
-/* The GDT. These agree with Phar Lap's, and a DOS/16M program may overwrite the LDT's. */
+/*
+ * The GDT. These agree with Phar Lap's, and a DOS/16M program may overwrite the LDT's. The ROM's is
+ * high because DOS/16M marks each handler's selector in a table whose first four bytes are links.
+ */
 enum {
-    SELECTOR_ROM = 0x18,
     SELECTOR_LDT = 0x28,
     SELECTOR_LDT_DATA = 0x30,
     SELECTOR_BIOS_DATA = 0x40,
     SELECTOR_LOCKED_STACK_16 = 0x48,
     SELECTOR_LOCKED_STACK_32 = 0x58,
     SELECTOR_ROM_ALIAS = 0x70,
+    SELECTOR_ROM = 0x78,
 };
 
 /* The places in ROM that lead to us. */
@@ -114,6 +118,13 @@ typedef struct {
     uint16_t selector; /* Of a tiled block; else 0. */
 } Block;
 
+/* Addresses whose accesses are forwarded elsewhere, since there is no paging to do it. */
+typedef struct {
+    Memory *memory;
+    PageRun run;
+    uint32_t target;
+} Mapping;
+
 typedef struct Client Client;
 
 /* A kind of extender's own calls. False leaves the interrupt to translation or reflection. */
@@ -152,6 +163,7 @@ struct Client {
     uint8_t watchpoints;
     uint32_t first_block; /* Its address. */
     bool declined_exception;
+    Mapping mappings[MOST_MAPPINGS];
 
     /* The parent's reserved LDT entries, put aside so that the child can have them too. */
     uint64_t outer_descriptors[LDT_RESERVED_ENTRIES];
@@ -326,6 +338,15 @@ Block *tiled_block_find(Extender *extender, uint16_t selector);
 DosError dos_block_allocate(Client *client, uint16_t *size, uint16_t *segment, uint16_t *selector);
 DosError dos_block_resize(Client *client, uint16_t selector, uint16_t *size);
 DosError dos_block_free(Client *client, uint16_t selector);
+
+/* ---- Mappings (mappings.c) ---- */
+
+bool mapping_open(Client *client, PageRun run, uint32_t target);
+/* A mapping that lies partly outside keeps that part. */
+void mappings_close(Client *client, PageRun within);
+bool is_in_mapping(const Client *client, uint32_t address);
+/* As block_resize, but the block's mappings move with it. */
+bool block_resize_with_mappings(Extender *extender, Block *block, uint32_t bytes);
 
 /* ---- Modes (modes.c) ---- */
 

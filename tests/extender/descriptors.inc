@@ -126,6 +126,63 @@ begin_client
     pop eax
     expect eax, [buffer + 14h]
 
+    ; Three pages of a block show the text screen, until the middle one is committed.
+    xor ebx, ebx
+    mov ecx, 4000h
+    xor edx, edx
+    dpmi 0504h
+    mov [handle], esi
+    mov cx, bx
+    shr ebx, 16
+    call point_fs_at_bx_cx
+    mov bx, 0B800h
+    dpmi 0002h
+    mov gs, ax
+    mov ebx, 1000h
+    mov ecx, 4
+    mov edx, 0B8000h
+    dpmi_fails 0509h, 8025h
+    mov ecx, 3
+    mov edx, 100000h
+    dpmi_fails 0509h, 8003h
+    dpmi_fails 0508h, 8003h
+    mov edx, 0B8000h
+    dpmi 0508h
+    mov word [fs:2002h], 1234h
+    expect word [gs:1002h], 1234h
+    mov word [buffer], 9
+    mov ebx, 2000h
+    mov ecx, 1
+    offset dx, buffer
+    dpmi 0507h
+    mov word [fs:2002h], 0
+    expect word [gs:1002h], 1234h
+    mov word [gs:2004h], 5678h
+    expect word [fs:3004h], 5678h
+    xor ebx, ebx
+    mov ecx, 4
+    dpmi 0506h
+    expect dword [buffer], 000A0000h
+    expect dword [buffer + 4], 000A0009h
+
+    ; The mapping stays at its offset when the block grows, and goes when it is freed.
+    mov ecx, 2000000h
+    xor edx, edx
+    dpmi 0505h
+    mov cx, bx
+    shr ebx, 16
+    call point_fs_at_bx_cx
+    expect word [fs:3004h], 5678h
+    mov di, [handle]
+    mov si, [handle + 2]
+    dpmi 0502h
+    expect word [gs:2004h], 5678h
+
+    ; DOS/16M cannot bear a default handler whose selector is one of the first four.
+    mov bl, 60h
+    dpmi 0204h
+    expect cx, 20h, ae
+
     ; The vendor extension gives a selector through which the LDT can be read.
     offset si, vendor
     mov ax, 168Ah

@@ -8,7 +8,6 @@
 #include "format/linear.h"
 
 enum {
-    MOST_WINDOWS = 4,
     MOST_REAL_PROCEDURES = 8,
     /* What 386|VMM's swap file would add to a program's memory. */
     SWAP_BYTES = 1024 * MIB,
@@ -42,13 +41,6 @@ typedef struct {
     bool has_no_weitek;
 } Executable;
 
-/* Addresses whose accesses are forwarded elsewhere, since there is no paging to do it. */
-typedef struct {
-    Memory *memory;
-    PageRun run;
-    uint32_t target;
-} Window;
-
 typedef struct {
     uint16_t segment; /* 0 if the handle is free. */
     FarPointer entry;
@@ -67,7 +59,6 @@ typedef struct {
     Pool *pool;
     uint32_t most_pages;
     bool has_vmm;
-    Window windows[MOST_WINDOWS];
     uint8_t *page_locks; /* A bit for each page. Made on first use. */
     uint32_t locked_pages;
     uint32_t memory_error;
@@ -148,7 +139,7 @@ bool get_dos_version(Program *program, Registers *regs);
 /* EXEC, with two 48-bit pointers at ES:EBX. */
 BuiltinHandler execute_program;
 
-/* ---- Segments that grow (segments.c, fixed_selectors.c, windows.c) ---- */
+/* ---- Segments that grow (segments.c, fixed_selectors.c) ---- */
 
 bool segments_load(Program *program, const ExpModule *module, Error *error);
 /* Sets Phar Lap's and Eclipse's fixed selectors around loaded segments, and the registers. */
@@ -169,8 +160,6 @@ uint16_t segment_alias(Program *program, uint16_t selector, uint16_t attributes)
 int allocate_in_units(Program *program, Registers *regs, uint32_t unit);
 int resize_in_units(Program *program, Registers *regs, uint32_t unit);
 BuiltinHandler free_segment;
-bool window_open(Program *program, PageRun run, uint32_t target);
-void windows_close(Program *program, PageRun within);
 
 /* ---- Pages (vmm.c) ---- */
 

@@ -52,6 +52,13 @@ static int get_interrupt_flag(Program *program, Registers *regs)
     return CALL_OK;
 }
 
+/* Reads and writes need no buffer here, so any size that the real one allows will do. */
+static int set_buffer_size(Program *program, Registers *regs)
+{
+    (void)program;
+    return regs->ecx >= KIB && regs->ecx <= SEGMENT_BYTES ? CALL_OK : CALL_BAD_PARAMETER;
+}
+
 #define PUT(at, type, ...)                                                                         \
     memcpy(buffer + (at), (const type[]){__VA_ARGS__}, sizeof((const type[]){__VA_ARGS__}))
 
@@ -143,6 +150,7 @@ static const BuiltinFunction functions[] = {
     {{AX(0x2526), "get configuration", "configuration=ds:bx:ptr"}, get_configuration},
     {{AX(0x252B), "lock or describe pages", "function=bh is_pointer=bl address=ecx"},
      vmm_use_pages},
+    {{AX(0x2530), "set size of DOS buffer", "bytes=ecx"}, set_buffer_size},
     {{AX(0x2531), "read or write descriptor", "selector=bx write=ecx descriptor=ds:dx:ptr"},
      phar_lap_use_descriptor},
     {{AX(0x2532), "get exception handler", "exception=cl -> handler=es:bx:ptr"},

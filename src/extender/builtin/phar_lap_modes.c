@@ -89,7 +89,7 @@ static bool allocate_low(Program *program, uint32_t bytes, uint16_t *segment, Er
                bytes / KIB);
 }
 
-/* The real-mode code stays in the segment, and conventional memory gets a window on it. */
+/* The real-mode code stays in the segment, and conventional memory gets a mapping of it. */
 bool phar_lap_prepare_real_mode(Program *program, Error *error)
 {
     const ExpSwitches *switches = &program->switches;
@@ -105,7 +105,7 @@ bool phar_lap_prepare_real_mode(Program *program, Error *error)
     if (!allocate_low(program, run_bytes(run) + PAGE_BYTES, &segment, error))
         return false;
     run.address = (uint32_t)round_up(segment, PARAGRAPHS_PER_PAGE) * PARAGRAPH;
-    return window_open(program, run, target) ||
+    return mapping_open(program->client, run, target) ||
            error_set(error, EXIT_NOT_RUNNABLE, "too many programs have real-mode code");
 }
 
@@ -114,11 +114,11 @@ int phar_lap_convert_address(Program *program, Registers *regs)
     uint32_t address = selector_segment(program->client->extender, regs->es).base + regs->ebx;
     uint64_t length = MAX(regs->ecx, 1);
     regs->ecx = address;
-    for (const Window *window = program->windows; window < program->windows + MOST_WINDOWS;
-         window++) {
-        if (window->run.address < MIB &&
-            address - window->target + length <= run_bytes(window->run))
-            address += window->run.address - window->target;
+    for (const Mapping *mapping = program->client->mappings;
+         mapping < program->client->mappings + MOST_MAPPINGS; mapping++) {
+        if (mapping->run.address < MIB &&
+            address - mapping->target + length <= run_bytes(mapping->run))
+            address += mapping->run.address - mapping->target;
     }
     set_flag(regs, FLAG_CF, address + length > MIB);
     if (address + length <= MIB)

@@ -48,10 +48,10 @@ int phar_lap_get_physical_address(Program *program, Registers *regs)
     if (page_entry_read(program, address, &entry) != DOS_OK ||
         (memory_kind(program->client->extender->memory, address) & PAGE_ABSENT))
         return DOS_INVALID_BLOCK;
-    for (const Window *window = program->windows; window < program->windows + MOST_WINDOWS;
-         window++) {
-        if (regs->ebx - window->run.address < run_bytes(window->run))
-            address = regs->ebx - window->run.address + window->target;
+    for (const Mapping *mapping = program->client->mappings;
+         mapping < program->client->mappings + MOST_MAPPINGS; mapping++) {
+        if (regs->ebx - mapping->run.address < run_bytes(mapping->run))
+            address = regs->ebx - mapping->run.address + mapping->target;
     }
     regs->ecx = address;
     return CALL_OK;
@@ -74,11 +74,11 @@ static int map_into_plain_segment(Program *program, Registers *regs, Block *empt
 }
 
 /* For a segment that is to show two pieces of physical memory which lie apart. */
-static Block *turn_into_window(Program *program, Segment segment)
+static Block *turn_into_mapping(Program *program, Segment segment)
 {
     Extender *extender = program->client->extender;
     uint16_t held = segment_allocate(program, (uint64_t)segment.limit + 1, segment.attributes);
-    if (held && window_open(program, segment_block(program, held)->run, segment.base)) {
+    if (held && mapping_open(program->client, segment_block(program, held)->run, segment.base)) {
         descriptor_write(extender, segment.selector, descriptor_read(extender, held));
         selector_record(extender, segment.selector)->use = SELECTOR_OF_BLOCK;
     }
@@ -96,7 +96,7 @@ int phar_lap_map_physical(Program *program, Registers *regs)
     Segment segment = selector_segment(program->client->extender, regs->es);
     if (block ? block->bytes == 0 : segment.base + segment.limit + 1 == regs->ebx)
         return map_into_plain_segment(program, regs, block);
-    if (!block && !(block = turn_into_window(program, segment)))
+    if (!block && !(block = turn_into_mapping(program, segment)))
         return DOS_OUT_OF_MEMORY;
 
     uint32_t old_bytes = block->bytes;
@@ -106,7 +106,7 @@ int phar_lap_map_physical(Program *program, Registers *regs)
     if (error != DOS_OK)
         return error;
     uint32_t base = selector_segment(program->client->extender, regs->es).base;
-    if (!window_open(program, (PageRun){base + offset, regs->ecx}, regs->ebx)) {
+    if (!mapping_open(program->client, (PageRun){base + offset, regs->ecx}, regs->ebx)) {
         segment_resize(program, regs->es, old_bytes);
         return DOS_OUT_OF_MEMORY;
     }

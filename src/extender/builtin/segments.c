@@ -98,12 +98,12 @@ static uint16_t next_selector_of(Client *client, uint32_t base, unsigned *index)
     return 0;
 }
 
-static bool has_window_in(const Program *program, PageRun run)
+static bool has_mapping_in(const Program *program, PageRun run)
 {
-    for (const Window *window = program->windows; window < program->windows + MOST_WINDOWS;
-         window++) {
-        if (window->run.pages && (window->run.address - run.address < run_bytes(run) ||
-                                  window->target - run.address < run_bytes(run)))
+    for (const Mapping *mapping = program->client->mappings;
+         mapping < program->client->mappings + MOST_MAPPINGS; mapping++) {
+        if (mapping->run.pages && (mapping->run.address - run.address < run_bytes(run) ||
+                                   mapping->target - run.address < run_bytes(run)))
             return true;
     }
     return false;
@@ -114,11 +114,11 @@ static bool resize_block(Program *program, Block *block, uint32_t bytes)
     uint32_t pages = pages_for(MAX(bytes, 1));
     PageRun growth = {run_end(block->run), pages - block->run.pages};
     if (pages < block->run.pages)
-        windows_close(program,
-                      (PageRun){block->run.address + (pages << PAGE_SHIFT), -growth.pages});
+        mappings_close(program->client,
+                       (PageRun){block->run.address + (pages << PAGE_SHIFT), -growth.pages});
     if (pages > block->run.pages && program_pages(program) + growth.pages > program->most_pages)
         return false;
-    if (pages > block->run.pages && has_window_in(program, block->run)) {
+    if (pages > block->run.pages && has_mapping_in(program, block->run)) {
         if (!pool_claim(block->pool, growth))
             return false;
         block->run.pages = pages;
@@ -160,10 +160,8 @@ DosError segment_free(Program *program, uint16_t selector)
         segment_of_selector(extender, selector, &segment))
         return dos_block_free(program->client, selector);
     selector_free(extender, selector);
-    if (block && !next_selector_of(program->client, block->run.address, &(unsigned){0})) {
-        windows_close(program, block->run);
+    if (block && !next_selector_of(program->client, block->run.address, &(unsigned){0}))
         block_free(extender, block);
-    }
     return DOS_OK;
 }
 

@@ -74,7 +74,6 @@ Program *program_start(Extender *extender, const Executable *executable, ClientO
 void program_end(Client *client)
 {
     Program *program = program_of(client);
-    windows_close(program, (PageRun){0, PAGE_COUNT - 1});
     free(program->page_locks);
     *program = (Program){0};
 }

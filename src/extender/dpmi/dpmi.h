@@ -9,6 +9,7 @@ typedef enum {
     DPMI_OK = 0,
     DPMI_UNSUPPORTED = 0x8001,
     DPMI_INVALID_STATE = 0x8002,
+    DPMI_SYSTEM_INTEGRITY = 0x8003,
     DPMI_NO_DESCRIPTOR = 0x8011,
     DPMI_NO_LINEAR_MEMORY = 0x8012,
     DPMI_NO_PHYSICAL_MEMORY = 0x8013,
@@ -39,7 +40,8 @@ DpmiHandler dpmi_allocate_descriptors, dpmi_free_descriptor, dpmi_map_segment, d
 DpmiHandler dpmi_allocate_dos_memory, dpmi_free_dos_memory, dpmi_resize_dos_memory,
     dpmi_get_free_memory, dpmi_allocate_memory, dpmi_free_memory, dpmi_resize_memory,
     dpmi_allocate_linear, dpmi_resize_linear, dpmi_get_page_attributes, dpmi_set_page_attributes,
-    dpmi_get_block, dpmi_get_memory_information, dpmi_get_page_size, dpmi_map_physical;
+    dpmi_get_block, dpmi_get_memory_information, dpmi_map_device, dpmi_map_conventional,
+    dpmi_get_page_size, dpmi_map_physical;
 
 /* vectors.c */
 DpmiHandler dpmi_get_real_vector, dpmi_set_real_vector, dpmi_get_exception_handler,

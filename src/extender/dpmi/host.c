@@ -12,6 +12,8 @@ enum {
     HOST_IS_32_BIT = 1 << 0,
     HOST_REFLECTS_TO_REAL_MODE = 1 << 1,
     CAN_RESTART_EXCEPTIONS = 1 << 1,
+    CAN_MAP_DEVICES = 1 << 2,
+    CAN_MAP_CONVENTIONAL = 1 << 3,
     CAN_ZERO_ON_DEMAND = 1 << 4,
     CAN_WRITE_PROTECT = 1 << 5,
     CLIENT_IS_32_BIT = 1 << 0,
@@ -59,7 +61,8 @@ DpmiStatus dpmi_get_capabilities(Client *client, Registers *regs)
 {
     static const char version_and_name[] = "\1\0extdos";
     DpmiStatus status = write_buffer(client, regs, version_and_name, sizeof version_and_name);
-    regs->ax = CAN_RESTART_EXCEPTIONS | CAN_ZERO_ON_DEMAND | CAN_WRITE_PROTECT;
+    regs->ax = CAN_RESTART_EXCEPTIONS | CAN_MAP_DEVICES | CAN_MAP_CONVENTIONAL |
+               CAN_ZERO_ON_DEMAND | CAN_WRITE_PROTECT;
     regs->cx = 0;
     regs->dx = 0;
     return status;

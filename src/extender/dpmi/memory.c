@@ -8,6 +8,7 @@ enum {
     PAGE_TYPE = 7,
     PAGE_TYPE_UNCOMMITTED = 0,
     PAGE_TYPE_COMMITTED = 1,
+    PAGE_TYPE_MAPPED = 2,
     PAGE_TYPE_UNCHANGED = 3,
     PAGE_IS_WRITABLE = 1 << 3,
 };
@@ -121,7 +122,7 @@ DpmiStatus dpmi_resize_memory(Client *client, Registers *regs)
         return DPMI_INVALID_HANDLE;
     if (bytes == 0)
         return DPMI_INVALID_VALUE;
-    if (!block_resize(block, bytes))
+    if (!block_resize_with_mappings(client->extender, block, bytes))
         return DPMI_NO_PHYSICAL_MEMORY;
     split_words(block->run.address, &regs->bx, &regs->cx);
     return DPMI_OK;
@@ -190,7 +191,7 @@ DpmiStatus dpmi_resize_linear(Client *client, Registers *regs)
     if (regs->ecx == 0 || count > LDT_ENTRIES || count * 2 > list.room)
         return DPMI_INVALID_VALUE;
     PageRun old = block->run;
-    if (!block_resize(block, regs->ecx))
+    if (!block_resize_with_mappings(client->extender, block, regs->ecx))
         return DPMI_NO_LINEAR_MEMORY;
     PageRun run = block->run;
     if (run.pages > old.pages && !(regs->edx & LINEAR_COMMITS))
@@ -209,7 +210,7 @@ static DpmiStatus find_pages(Client *client, const Registers *regs, bool writes_
                              PageRun *pages, uint32_t *words)
 {
     const Block *block = block_find(client->extender, regs->esi);
-    if (!block)
+    if (!block || block->owner != client->number)
         return DPMI_INVALID_HANDLE;
     if ((uint64_t)(regs->ebx >> PAGE_SHIFT) + regs->ecx > block->run.pages)
         return DPMI_INVALID_ADDRESS;
@@ -221,6 +222,16 @@ static DpmiStatus find_pages(Client *client, const Registers *regs, bool writes_
     return DPMI_OK;
 }
 
+static uint16_t attributes_of(const Client *client, uint32_t address)
+{
+    PageKind kind = memory_kind(client->extender->memory, address);
+    if (kind & PAGE_ABSENT)
+        return PAGE_TYPE_UNCOMMITTED;
+    if (is_in_mapping(client, address))
+        return PAGE_TYPE_MAPPED | PAGE_IS_WRITABLE;
+    return PAGE_TYPE_COMMITTED | (kind & PAGE_READ_ONLY ? 0 : PAGE_IS_WRITABLE);
+}
+
 DpmiStatus dpmi_get_page_attributes(Client *client, Registers *regs)
 {
     Memory *memory = client->extender->memory;
@@ -228,17 +239,20 @@ DpmiStatus dpmi_get_page_attributes(Client *client, Registers *regs)
     uint32_t words = 0;
     DpmiStatus status = find_pages(client, regs, true, &pages, &words);
     for (uint32_t i = 0; i < pages.pages; i++) {
-        PageKind kind = memory_kind(memory, pages.address + (i << PAGE_SHIFT));
-        uint16_t committed = PAGE_TYPE_COMMITTED | (kind & PAGE_READ_ONLY ? 0 : PAGE_IS_WRITABLE);
-        memory_write16(memory, words + i * 2,
-                       kind & PAGE_ABSENT ? PAGE_TYPE_UNCOMMITTED : committed);
+        uint16_t attributes = attributes_of(client, pages.address + (i << PAGE_SHIFT));
+        memory_write16(memory, words + i * 2, attributes);
     }
     return status;
 }
 
-static DpmiStatus set_attributes(Memory *memory, PageRun run, uint16_t attributes)
+static DpmiStatus set_attributes(Client *client, PageRun run, uint16_t attributes)
 {
+    Memory *memory = client->extender->memory;
     unsigned type = attributes & PAGE_TYPE;
+    if (type == PAGE_TYPE_UNCHANGED && is_in_mapping(client, run.address))
+        return attributes & PAGE_IS_WRITABLE ? DPMI_OK : DPMI_INVALID_STATE;
+    if (type == PAGE_TYPE_UNCOMMITTED || type == PAGE_TYPE_COMMITTED)
+        mappings_close(client, run);
     if (type == PAGE_TYPE_UNCOMMITTED) {
         memory_discard(memory, run.address, run_bytes(run));
         memory_set_kind(memory, run.address, run_bytes(run), PAGE_ABSENT);
@@ -267,12 +281,44 @@ DpmiStatus dpmi_set_page_attributes(Client *client, Registers *regs)
         while (done + run.pages < pages.pages && (attributes & PAGE_TYPE) != PAGE_TYPE_UNCHANGED &&
                memory_read16(memory, words + (done + run.pages) * 2) == attributes)
             run.pages++;
-        status = set_attributes(memory, run, attributes);
+        status = set_attributes(client, run, attributes);
         done += status == DPMI_OK ? run.pages : 0;
     }
     if (status != DPMI_OK)
         regs->ecx = done;
     return status;
+}
+
+/* The target must lie between two addresses. */
+static DpmiStatus map_into_block(Client *client, const Registers *regs, uint64_t start,
+                                 uint64_t end)
+{
+    const Block *block = block_find(client->extender, regs->esi);
+    if (!block || block->owner != client->number)
+        return DPMI_INVALID_HANDLE;
+    if (((regs->ebx | regs->edx) & PAGE_OFFSET_MASK) ||
+        (uint64_t)(regs->ebx >> PAGE_SHIFT) + regs->ecx > block->run.pages)
+        return DPMI_INVALID_ADDRESS;
+    PageRun run = {block->run.address + regs->ebx, regs->ecx};
+    if (regs->edx < start || (uint64_t)regs->edx + run_bytes(run) > end)
+        return DPMI_SYSTEM_INTEGRITY;
+    if (run.pages == 0)
+        return DPMI_OK;
+    mappings_close(client, run);
+    return mapping_open(client, run, regs->edx) ? DPMI_OK : DPMI_SYSTEM_INTEGRITY;
+}
+
+DpmiStatus dpmi_map_device(Client *client, Registers *regs)
+{
+    const uint64_t address_space = (uint64_t)PAGE_COUNT << PAGE_SHIFT;
+    if (regs->edx < MIB)
+        return map_into_block(client, regs, 0, MIB);
+    return map_into_block(client, regs, client->extender->memory->installed_size, address_space);
+}
+
+DpmiStatus dpmi_map_conventional(Client *client, Registers *regs)
+{
+    return map_into_block(client, regs, 0, MIB);
 }
 
 DpmiStatus dpmi_get_page_size(Client *client, Registers *regs)
