@@ -41,7 +41,7 @@ DosHandler call_reset_disks, call_select_drive, call_get_drive, call_get_default
     call_get_directory, call_change_directory;
 
 /* errors.c */
-DosHandler call_get_error, call_set_error;
+DosHandler call_get_message_table, call_get_error, call_set_error;
 
 /* exec.c */
 DosHandler call_exec, call_load_overlay;
@@ -60,7 +60,8 @@ DosHandler call_open, call_create, call_create_new, call_open_extended, call_cre
 /* ioctl.c */
 DosHandler call_get_device_info, call_set_device_info, call_transfer_control, call_is_input_ready,
     call_is_output_ready, call_is_removable, call_is_drive_remote, call_is_handle_remote,
-    call_control_drive, call_control_device, call_transfer_drive_control, call_map_drive;
+    call_control_drive, call_control_device, call_transfer_drive_control, call_query_control,
+    call_map_drive;
 
 /* long_names.c */
 DosHandler call_long_find_first, call_long_find_next, call_long_find_close, call_long_remove,

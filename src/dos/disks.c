@@ -129,9 +129,10 @@ static Allocation allocation_of(Dos *dos, int drive)
     DiskSpace bytes = volume->space ? volume->space(dos, drive) : (DiskSpace){CLUSTER_BYTES, 0};
     uint16_t sector = disk ? disk->fat.geometry.sector_bytes : SECTOR_BYTES;
     unsigned shift = disk ? disk->fat.geometry.cluster_shift : CLUSTER_SHIFT;
+    unsigned most = disk ? UINT16_MAX : MOST_CLUSTERS;
     return (Allocation){sector, (uint8_t)(1U << shift),
-                        (uint16_t)MIN(bytes.total / sector >> shift, MOST_CLUSTERS),
-                        (uint16_t)MIN(bytes.free / sector >> shift, MOST_CLUSTERS)};
+                        (uint16_t)MIN(bytes.total / sector >> shift, most),
+                        (uint16_t)MIN(bytes.free / sector >> shift, most)};
 }
 
 DosError call_reset_disks(Dos *dos, Registers *regs)

@@ -90,6 +90,11 @@ static const ErrorDetails *details_of(DosError error)
     return row;
 }
 
+bool dos_error_is_known(DosError error)
+{
+    return details_of(error)->error == error;
+}
+
 const char *dos_error_name(DosError error)
 {
     return error ? details_of(error)->name : NULL;

@@ -296,8 +296,11 @@ DosError call_lock(Dos *dos, Registers *regs)
     OpenFile *file = handle_file(dos, regs->bx);
     if (!file)
         return DOS_INVALID_HANDLE;
-    if (regs->al > 1 || !file->operations->lock)
+    if (regs->al > 1)
         return DOS_INVALID_FUNCTION;
+    /* No other run can reach such a file, and an error would say that SHARE is absent. */
+    if (!file->operations->lock)
+        return DOS_OK;
     return file->operations->lock(file, regs->al == 0, join16(regs->cx, regs->dx),
                                   join16(regs->si, regs->di));
 }

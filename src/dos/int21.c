@@ -136,6 +136,8 @@ static const DosFunction functions[] = {
      call_control_drive, RETURNS_CARRY},
     {{AX(0x440E), "get drive map", "drive=bl -> letter=al"}, call_map_drive, RETURNS_CARRY},
     {{AX(0x440F), "set drive map", "drive=bl -> letter=al"}, call_map_drive, RETURNS_CARRY},
+    {{AX(0x4411), "query drive control", "drive=bl category=ch code=cl"},
+     call_query_control, RETURNS_CARRY},
     {{AH(0x45), "duplicate handle", "handle=bx -> handle=ax"}, call_duplicate, RETURNS_CARRY},
     {{AH(0x46), "force duplicate", "handle=bx onto=cx"}, call_force_duplicate, RETURNS_CARRY},
     {{AH(0x47), "get directory", "drive=dl path=ds:si:outstr[64]"},

@@ -169,3 +169,14 @@ DosError call_map_drive(Dos *dos, Registers *regs)
     regs->al = 0;
     return check_drive(dos, regs);
 }
+
+DosError call_query_control(Dos *dos, Registers *regs)
+{
+    bool is_ours = regs->ch == CATEGORY_DISK && regs->cl == DISK_GET_MEDIA_ID;
+    if (check_drive(dos, regs))
+        return DOS_INVALID_DRIVE;
+    if (!is_ours || disk_of(dos, regs))
+        return DOS_INVALID_FUNCTION;
+    regs->ax = 0;
+    return DOS_OK;
+}

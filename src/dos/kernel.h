@@ -170,6 +170,8 @@ struct Dos {
     FarPointer cpm_entry;
     FarPointer shell_entry;
     FarPointer case_map_entry;
+    FarPointer error_messages; /* These two are made on first use. */
+    FarPointer parsing_messages;
     uint16_t version;
     bool verifies;
     uint8_t switch_char;
@@ -259,6 +261,7 @@ uint16_t block_size(Dos *dos, uint16_t segment);
 
 /* ---- errors.c ---- */
 
+bool dos_error_is_known(DosError error);
 /* Keeps an error for function 59h, and returns it. */
 DosError record_error(Dos *dos, DosError error);
 /* Asks Int 24h. True means "try again". `device` is NULL for a drive. */

@@ -137,6 +137,7 @@ static bool create_root_process(Dos *dos, Error *error)
     memory_write(dos->memory, real_address(psp - 1, MCB_NAME), "COMMAND", sizeof "COMMAND");
     psp_create(dos, psp, psp + size);
     dos->root_psp = psp;
+    shell_claim_vector(dos);
     dos_set_current_psp(dos, psp);
     dos_set_dta(dos, far_pointer(psp, PSP_TAIL));
 

@@ -152,10 +152,10 @@ enum {
     DPB_BYTES = 0x21,
 
     SECTOR_BYTES = 512,
-    CLUSTER_SHIFT = 6,
+    CLUSTER_SHIFT = 5,
     SECTORS_PER_CLUSTER = 1 << CLUSTER_SHIFT,
-    /* Just under 2 GiB, so that sizes stay positive in 32 bits. */
-    MOST_CLUSTERS = 0xFFF0,
+    /* Just under 512 MiB: old programs keep this, and a cluster's size, in signed words. */
+    MOST_CLUSTERS = 0x7FF0,
     MEDIA_FIXED_DISK = 0xF8,
 };
 
@@ -267,6 +267,7 @@ enum {
     OPCODE_CALL_FAR = 0x9A,
     OPCODE_RETF = 0xCB,
     OPCODE_INT = 0xCD,
+    OPCODE_JUMP_FAR = 0xEA,
 };
 
 #endif

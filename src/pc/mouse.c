@@ -125,6 +125,8 @@ static unsigned move_buttons(Pc *pc, uint8_t buttons)
 void mouse_take_event(Pc *pc, UserEvent event)
 {
     Mouse *mouse = &pc->mouse;
+    if (mouse->is_disabled)
+        return;
     MouseAxis x = mouse->x, y = mouse->y;
     Extent extent = extent_of(pc);
     bool is_text = pc->video.canvas.layout == PIXELS_NONE;

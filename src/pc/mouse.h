@@ -32,6 +32,7 @@ typedef struct {
     uint8_t is_used;
     uint8_t buttons;
     uint8_t page;
+    uint8_t is_disabled;
     int16_t hidings;
     MouseAxis x, y;
     ButtonRecord presses[MOUSE_BUTTONS];

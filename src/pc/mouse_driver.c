@@ -188,9 +188,24 @@ static void get_version(Pc *pc, Registers *regs)
 
 static void get_extent(Pc *pc, Registers *regs)
 {
-    regs->bx = 0;
+    regs->bx = pc->mouse.is_disabled;
     regs->cx = (uint16_t)pc->mouse.x.most;
     regs->dx = (uint16_t)pc->mouse.y.most;
+}
+
+/* No driver came before ours, so a program that restores the old vector gets ours again. */
+static void disable(Pc *pc, Registers *regs)
+{
+    FarPointer previous = services_stub(VECTOR_MOUSE);
+    pc->mouse.is_disabled = true;
+    regs->es = previous.segment;
+    regs->bx = previous.offset;
+}
+
+static void enable(Pc *pc, Registers *regs)
+{
+    (void)regs;
+    pc->mouse.is_disabled = false;
 }
 
 _Static_assert(sizeof(Mouse) == 156, "the shapes below give this size");
@@ -209,6 +224,7 @@ static const BiosFunction functions[] = {
     {{AX(0x000A), "set text pointer", "kind=bx and=cx xor=dx"}, set_text_pointer},
     {{AX(0x000B), "get motion", "-> x=cx y=dx"}, take_motion},
     {{AX(0x000C), "set handler", "events=cx handler=es:dx:ptr"}, set_handler},
+    {{AX(0x000E), "stop imitating a light pen", ""}, leave_to_host},
     {{AX(0x000F), "set mickeys per 8 pixels", "x=cx y=dx"}, set_ratio},
     {{AX(0x0010), "keep pointer from area", "left=cx top=dx right=si bottom=di"}, leave_to_host},
     {{AX(0x0013), "set double-speed threshold", "speed=dx"}, leave_to_host},
@@ -222,6 +238,8 @@ static const BiosFunction functions[] = {
     {{AX(0x001C), "set interrupt rate", "rate=bx"}, leave_to_host},
     {{AX(0x001D), "set page", "page=bx"}, set_page},
     {{AX(0x001E), "get page", "-> page=bx"}, get_page},
+    {{AX(0x001F), "disable the driver", "-> previous=es:bx:ptr"}, disable},
+    {{AX(0x0020), "enable the driver", ""}, enable},
     {{AX(0x0021), "reset the driver", "-> status=ax buttons=bx"}, reset},
     {{AX(0x0023), "get language", "-> language=bx"}, get_language},
     {{AX(0x0024), "get version", "-> version=bx kind=ch irq=cl"}, get_version},

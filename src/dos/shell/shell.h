@@ -27,6 +27,8 @@ typedef struct {
 
 /* Provides COMMAND.COM's entry point, and Int 2Eh. */
 void shell_install(Dos *dos);
+/* Once the first process exists. */
+void shell_claim_vector(Dos *dos);
 /* A shell in the current process, which has SHELL_BYTES. */
 Shell shell_start(Dos *dos);
 void shell_run_line(Shell *shell, const char *line);
