@@ -115,6 +115,7 @@ char *extdos_screen_text(Extdos *machine)
 bool machine_finish_peripherals(Extdos *machine)
 {
     pc_release_display(machine->pc);
+    pc_finish_transcript(machine->pc);
     for (size_t i = 0; i < machine->held_messages.count; i++)
         machine_say(machine, "%s", machine->held_messages.items[i]);
     bool is_printed = machine_flush_printer(machine);

@@ -285,6 +285,8 @@ bool pc_connect_display(Pc *pc, Display *display, MonitorOptions options, Error 
     monitor->is_watched = options.is_watched;
     monitor->keys_never_end = options.keys_never_end;
     monitor->is_whole = options.kind == DISPLAY_TERMINAL || options.kind == DISPLAY_WINDOW;
+    pc->transcript.is_wanted = options.kind == DISPLAY_AUTO && !options.is_watched &&
+                               !console_is_terminal(pc->console, STREAM_OUTPUT);
     if (!display || options.kind == DISPLAY_WINDOW || !display_can_show(display, true))
         return true;
     monitor->watch = calloc(1, sizeof *monitor->watch);

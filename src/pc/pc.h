@@ -85,6 +85,8 @@ typedef struct {
 bool pc_connect_display(Pc *pc, Display *display, MonitorOptions options, Error *error);
 /* Gives the terminal back, with the last screen of text left in it. */
 void pc_release_display(Pc *pc);
+/* At the end of a run: a pipe that has had nothing printed to it gets the screen's text. */
+void pc_finish_transcript(Pc *pc);
 /* False if the host is out of memory. */
 bool pc_draw(Pc *pc, Surface *surface);
 /* False if too many are waiting. */

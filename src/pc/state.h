@@ -24,6 +24,7 @@ enum {
     SCAN_QUEUE_BYTES = 32,
     EVENT_QUEUE_LENGTH = 32,
     OPEN_BUS = 0xFF,
+    MOST_COLUMNS = 255,
 };
 
 /* An 8259A. */
@@ -125,6 +126,12 @@ typedef struct {
 } Monitor;
 
 typedef struct {
+    bool is_wanted;
+    bool has_started;
+    unsigned blank_rows; /* They are sent only if text follows. */
+} Transcript;
+
+typedef struct {
     PrintByte *print;
     void *owner;
     uint8_t data;
@@ -147,6 +154,7 @@ struct Pc {
     Mouse mouse;
     Video video;
     Monitor monitor;
+    Transcript transcript;
     Printer printer;
     bool reset_is_pending;
 
@@ -233,6 +241,9 @@ void monitor_keep_rows(Pc *pc, const Screen *screen, unsigned count);
 bool monitor_streams(Pc *pc, Stream stream);
 /* Escape sequences in piped output are just bytes, unless somebody will see the screen. */
 bool pc_obeys_ansi(Pc *pc, Stream stream);
+
+/* The screen's top rows are about to scroll off. */
+void transcript_add_rows(Pc *pc, const Screen *screen, unsigned count);
 
 void printer_install(Pc *pc);
 

@@ -3,8 +3,11 @@
 
 enum { ESCAPE = 0x1B };
 
-static void note_output(Pc *pc)
+static void note_output(Pc *pc, const uint8_t *bytes, size_t length)
 {
+    bool is_bell = length == 1 && bytes[0] == '\a';
+    if (!is_bell)
+        pc->transcript.is_wanted = false;
     services_note_activity(pc->services);
     pc->starvation.is_watching = false;
 }
@@ -37,7 +40,7 @@ static void write_with_ansi(Pc *pc, Stream stream, const uint8_t *bytes, const u
 
 int pc_console_write(Pc *pc, Stream stream, const void *bytes, size_t length)
 {
-    note_output(pc);
+    note_output(pc, bytes, length);
     if (pc_obeys_ansi(pc, stream))
         write_with_ansi(pc, stream, bytes, (const uint8_t *)bytes + length);
     else if (video_shows_text(&pc->video))
@@ -55,7 +58,7 @@ void pc_capture_teletype(Pc *pc, TeletypeCapture *capture, void *owner)
 
 void pc_emit_teletype(Pc *pc, const uint8_t *bytes, size_t length)
 {
-    note_output(pc);
+    note_output(pc, bytes, length);
     if ((pc->capture && pc->capture(pc->capture_owner, bytes, length)) ||
         !monitor_streams(pc, STREAM_OUTPUT))
         return;

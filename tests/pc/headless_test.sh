@@ -27,6 +27,15 @@ test_a_script_reaches_a_program_that_reads_handle_0() {
     expect_equal "$(cat note)" $'one\r'
 }
 
+test_a_pipe_gets_the_text_of_a_program_that_only_draws() {
+    fixed "$GUEST/pc/drawn_lines.com"
+    expect_equal "$OUT" "$(printf ' %s\n' {A..Z} '[' '\' ']' '^')"
+    fixed "$GUEST/pc/drawn_lines.com" and print
+    expect_equal "$OUT" .
+    fixed --display none "$GUEST/pc/drawn_lines.com"
+    expect_equal "$OUT" ""
+}
+
 test_a_text_screenshot_is_taken_at_the_time_out() {
     fixed --keys 'Zoë{Click 3,4}' --screenshot last.txt "$GUEST/pc/notepad.com"
     expect_status 124

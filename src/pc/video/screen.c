@@ -1,8 +1,6 @@
 /* A screen of characters, in any mode: cells, cursors, scrolling and the teletype. */
 #include "pc/state.h"
 
-enum { MOST_COLUMNS = 255 };
-
 Screen screen_of_page(Pc *pc, uint8_t page)
 {
     Memory *memory = pc->memory;
@@ -107,8 +105,10 @@ void screen_scroll(Pc *pc, const Screen *screen, Position top_left, Position bot
     int kept = height - distance;
 
     if (lines > 0 && width == (int)screen->columns) {
-        if (kept > 0 && height == (int)screen->rows)
+        if (kept > 0 && height == (int)screen->rows) {
             monitor_keep_rows(pc, screen, distance);
+            transcript_add_rows(pc, screen, distance);
+        }
         memory_move(pc->memory, row, row + distance * pitch, (size_t)kept * pitch);
         fill_text(pc, row + kept * pitch, (size_t)distance * width, ' ', attribute);
         return;
