@@ -107,6 +107,8 @@ typedef struct {
     void (*paging_changed)(void *owner);
     /* The observer's marks have changed. */
     void (*marks_changed)(void *owner);
+    /* The heat at which the interpreter gives code back to the engine. */
+    uint8_t hot;
     void *owner;
 } CpuEngine;
 
@@ -214,8 +216,10 @@ uint64_t cpu_work(const Cpu *cpu);
  * charge the budget. A repeated string instruction may stop part-way, with EIP still at it.
  */
 void cpu_step(Cpu *cpu);
-/* Interprets up to and including the next jump that is taken, or until the run must end. */
-void cpu_step_to_jump(Cpu *cpu);
+/* Interprets until a jump reaches code that is hot, or until the run must end. */
+void cpu_step_while_cold(Cpu *cpu);
+/* How many jumps have reached this place, or the few others that share its counter. */
+uint8_t *cpu_heat(Cpu *cpu, uint32_t linear);
 
 /* For the host acting as the operating system. None of these raises an exception. */
 void cpu_set_system(Cpu *cpu, const CpuSystem *system);

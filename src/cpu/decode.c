@@ -3,13 +3,12 @@
 
 enum {
     MAX_BYTES_ON_286 = 10,
-    READ_AHEAD_BYTES = 32, /* The most prefixes, and after them the longest instruction. */
     MODE_REGISTER = 3,
     RM16_DIRECT = 6,
     RM32_HAS_SIB = 4,
 };
 
-/* It may read on to READ_AHEAD_BYTES, so that the length is checked once. */
+/* It may read on to DECODE_READ_AHEAD, so that the length is checked once. */
 typedef struct {
     const uint8_t *bytes;
     size_t position;
@@ -20,17 +19,22 @@ static inline uint8_t take_byte(Cursor *cursor)
     return cursor->bytes[cursor->position++];
 }
 
+/* These take from 0 to 4 bytes with no branch, since the host could not predict one. */
 static inline uint32_t take(Cursor *cursor, unsigned size)
 {
     uint32_t value = load32(cursor->bytes + cursor->position);
     cursor->position += size;
-    return value & UINT32_MAX >> (32 - 8 * size);
+    return value & (uint32_t)((UINT64_C(1) << 8 * size) - 1);
+}
+
+static inline uint32_t sign_bit(unsigned size)
+{
+    return (uint32_t)(UINT64_C(1) << 8 * size >> 1);
 }
 
 static inline uint32_t take_signed(Cursor *cursor, unsigned size)
 {
-    unsigned spare = 32 - 8 * size;
-    return (uint32_t)((int32_t)(take(cursor, size) << spare) >> spare);
+    return (take(cursor, size) ^ sign_bit(size)) - sign_bit(size);
 }
 
 static bool apply_prefix(uint8_t byte, CpuModel model, bool code32, Instruction *in)
@@ -76,14 +80,10 @@ static inline void take_address16(Cursor *cursor, unsigned mode, Instruction *in
         {GPR_SI, GPR_NONE}, {GPR_DI, GPR_NONE}, {GPR_BP, GPR_NONE}, {GPR_BX, GPR_NONE},
     };
 
-    if (mode == 0 && in->rm == RM16_DIRECT) {
-        in->displacement = take_signed(cursor, 2);
-        return;
-    }
-    in->base = forms[in->rm][0];
+    bool is_direct = mode == 0 && in->rm == RM16_DIRECT;
+    in->base = is_direct ? GPR_NONE : forms[in->rm][0];
     in->index = forms[in->rm][1];
-    if (mode != 0)
-        in->displacement = take_signed(cursor, mode);
+    in->displacement = take_signed(cursor, is_direct ? 2 : mode);
 }
 
 static void take_address32(Cursor *cursor, unsigned mode, Instruction *in)
@@ -97,12 +97,10 @@ static void take_address32(Cursor *cursor, unsigned mode, Instruction *in)
             in->scale = sib >> 6;
         }
     }
-    if (mode == 0 && in->base == GPR_BP)
-        in->base = GPR_NONE;
-    if (mode == 1)
-        in->displacement = take_signed(cursor, 1);
-    else if (mode == 2 || in->base == GPR_NONE)
-        in->displacement = take(cursor, 4);
+    static const uint8_t displacement_sizes[] = {0, 1, 4};
+    bool is_direct = mode == 0 && in->base == GPR_BP;
+    in->base = is_direct ? GPR_NONE : in->base;
+    in->displacement = take_signed(cursor, is_direct ? 4 : displacement_sizes[mode]);
 }
 
 static void take_modrm(Cursor *cursor, unsigned traits, Instruction *in)
@@ -121,41 +119,34 @@ static void take_modrm(Cursor *cursor, unsigned traits, Instruction *in)
         take_address32(cursor, mode, in);
 }
 
-static inline void take_immediate(Cursor *cursor, unsigned size, bool is_signed, Instruction *in)
-{
-    in->immediate_size = (uint8_t)size;
-    in->immediate = is_signed ? take_signed(cursor, size) : take(cursor, size);
-}
-
 static void take_trailer(Cursor *cursor, unsigned trailer, Instruction *in)
 {
-    switch (trailer) {
-    case IMM8:
-    case SIGNED8:
-        take_immediate(cursor, 1, trailer == SIGNED8, in);
-        break;
-    case IMM16:
-        take_immediate(cursor, 2, false, in);
-        break;
-    case IMM:
-    case SIGNED:
-        take_immediate(cursor, in->size, trailer == SIGNED, in);
-        break;
-    case FAR:
-        take_immediate(cursor, in->size, false, in);
-        in->second_immediate = (uint16_t)take(cursor, 2);
-        break;
-    case FRAME:
-        take_immediate(cursor, 2, false, in);
-        in->second_immediate = take_byte(cursor);
-        break;
-    case OFFSET:
+    static const struct {
+        uint8_t size;
+        bool is_as_wide_as_operation;
+        bool is_signed;
+        uint8_t second_size;
+    } trailers[TRAILER_MASK + 1] = {
+        [IMM8] = {.size = 1},
+        [SIGNED8] = {.size = 1, .is_signed = true},
+        [IMM16] = {.size = 2},
+        [IMM] = {.is_as_wide_as_operation = true},
+        [SIGNED] = {.is_as_wide_as_operation = true, .is_signed = true},
+        [FAR] = {.is_as_wide_as_operation = true, .second_size = 2},
+        [FRAME] = {.size = 2, .second_size = 1},
+    };
+
+    if (trailer == OFFSET) {
         in->has_memory = true;
         in->displacement = take_signed(cursor, in->address_size);
-        break;
-    default:
-        break;
+        return;
     }
+    unsigned size = trailers[trailer].size + trailers[trailer].is_as_wide_as_operation * in->size;
+    uint32_t sign = sign_bit(size) * trailers[trailer].is_signed;
+    in->immediate_size = (uint8_t)size;
+    in->immediate = (take(cursor, size) ^ sign) - sign;
+    if (UNLIKELY(trailers[trailer].second_size))
+        in->second_immediate = (uint16_t)take(cursor, trailers[trailer].second_size);
 }
 
 static bool is_defined(const Instruction *in, unsigned traits, CpuModel model)
@@ -181,11 +172,9 @@ DecodeResult decode(const uint8_t *bytes, size_t available, CpuModel model, bool
                     Instruction *instruction)
 {
     size_t longest = model == CPU_286 ? MAX_BYTES_ON_286 : INSTRUCTION_MAX_BYTES;
-    uint8_t padded[READ_AHEAD_BYTES] = {0};
-    if (available == FETCH_BYTES)
-        bytes = memcpy(padded, bytes, FETCH_BYTES);
-    else if (available < READ_AHEAD_BYTES)
-        bytes = memcpy(padded, bytes, available);
+    uint8_t padded[DECODE_READ_AHEAD];
+    if (UNLIKELY(available < sizeof padded))
+        bytes = memcpy(memset(padded, 0, sizeof padded), bytes, available);
     Cursor cursor = {.bytes = bytes};
     Instruction *in = instruction;
     *in = (Instruction){

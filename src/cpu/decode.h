@@ -14,6 +14,7 @@ typedef enum {
 enum {
     INSTRUCTION_MAX_BYTES = 15,
     FETCH_BYTES = 16,        /* How far the interpreter may read from an instruction's start. */
+    DECODE_READ_AHEAD = 32,  /* With this many bytes at hand, the decoder needs no copy. */
     OPCODE_TWO_BYTE = 0x100, /* Added to the byte that follows 0F. */
     OPCODE_COUNT = 0x200,
 };

@@ -12,11 +12,11 @@
 enum {
     HEAD_BYTES = 7,
     /* A fresh page of the cache costs about as much as this many misses for each entry in it. */
-    MISSES_PER_ENTRY = 8,
+    MISSES_PER_ENTRY = 4,
     ADDRESS_SPACE_286 = 16 * MIB,
 };
 
-typedef enum { UNTIL_NEXT, UNTIL_JUMP, UNTIL_STOP } Until;
+typedef enum { UNTIL_NEXT, UNTIL_HOT, UNTIL_STOP } Until;
 
 static Handler *choose_handler(const Instruction *in)
 {
@@ -73,6 +73,17 @@ INLINE bool stands_for(const Decoded *decoded, const uint8_t *code, uint64_t tag
            (LIKELY(length <= HEAD_BYTES) || load64(code + length - 8) == decoded->tail);
 }
 
+static void grow_cache(Interpreter *state)
+{
+    uint32_t entries = 2 * (state->decoded_mask + 1);
+    state->decoded_misses = 0;
+    if (entries > DECODED_MOST)
+        return;
+    pages_follow_growth(state->decoded, entries * sizeof(Decoded), &state->decoded_settled);
+    /* Once it lies in a huge page, the rest is free. */
+    state->decoded_mask = (state->decoded_settled ? DECODED_MOST : entries) - 1;
+}
+
 /* False if the instruction goes on past `available`. FETCH_BYTES can be read at `code`. */
 static bool decode_into(Cpu *cpu, Decoded *decoded, const uint8_t *code, size_t available)
 {
@@ -103,12 +114,8 @@ static bool decode_into(Cpu *cpu, Decoded *decoded, const uint8_t *code, size_t 
     if (in->length > HEAD_BYTES)
         decoded->tail = load64(code + in->length - 8);
 
-    uint32_t entries = state->decoded_mask + 1;
-    if (++state->decoded_misses > entries * MISSES_PER_ENTRY && entries < DECODED_MOST) {
-        state->decoded_mask = 2 * entries - 1;
-        state->decoded_misses = 0;
-        pages_follow_growth(state->decoded, 2 * entries * sizeof *decoded, &state->decoded_settled);
-    }
+    if (++state->decoded_misses > (state->decoded_mask + 1) * MISSES_PER_ENTRY)
+        grow_cache(state);
     return true;
 }
 
@@ -171,7 +178,7 @@ INLINE bool open_window(Cpu *cpu)
                !memory_reads_directly(cpu->memory, physical, 1)) {
         return false;
     }
-    ahead = MIN(ahead, (int64_t)code->limit - eip + 1) - (FETCH_BYTES - 1);
+    ahead = MIN(ahead, (int64_t)code->limit - eip + 1) - (DECODE_READ_AHEAD - 1);
     if (ahead <= 0)
         return false;
 
@@ -188,7 +195,22 @@ INLINE void execute(Cpu *cpu, const Decoded *decoded, uint32_t eip)
     decoded->handler(cpu, &decoded->instruction);
 }
 
-/* Runs while EIP stays in the window. True if it ended with a jump. */
+uint8_t *cpu_heat(Cpu *cpu, uint32_t linear)
+{
+    return &interpreter_of(cpu)->heat[linear / BYTES_PER_COUNTER % HEAT_COUNTERS];
+}
+
+/* Counts a jump that has just been taken. */
+INLINE bool reaches_hot_code(Cpu *cpu)
+{
+    uint8_t *heat = cpu_heat(cpu, cpu->regs.seg[SEG_CS].base + cpu->regs.eip);
+    if (*heat >= cpu->engine.hot)
+        return true;
+    ++*heat;
+    return false;
+}
+
+/* Runs while EIP stays in the window. True if it ended with a jump to hot code. */
 INLINE bool run_in_window(Cpu *cpu, Until until)
 {
     Interpreter *state = interpreter_of(cpu);
@@ -200,14 +222,16 @@ INLINE bool run_in_window(Cpu *cpu, Until until)
         const uint8_t *code = bytes + (eip - first);
         Decoded *decoded = slot_for(state, code);
         if (UNLIKELY(!stands_for(decoded, code, tag)))
-            decode_into(cpu, decoded, code, FETCH_BYTES);
+            decode_into(cpu, decoded, code, DECODE_READ_AHEAD);
 
         uint32_t next = eip + decoded->instruction.length;
         cpu->budget--;
         execute(cpu, decoded, eip);
         eip = cpu->regs.eip;
-        if (until == UNTIL_NEXT || (until == UNTIL_JUMP && eip != next))
-            return eip != next;
+        if (until == UNTIL_NEXT)
+            return false;
+        if (until == UNTIL_HOT && eip != next && reaches_hot_code(cpu))
+            return true;
     } while (LIKELY(eip - first < state->window.length) && LIKELY(cpu->budget > 0));
     return false;
 }
@@ -273,7 +297,7 @@ INLINE void choose_direct_limit(Cpu *cpu)
 INLINE void run(Cpu *cpu, Until until)
 {
     Interpreter *state = interpreter_of(cpu);
-    bool jumped;
+    bool is_hot;
     do {
         choose_direct_limit(cpu);
         bool shadowed = cpu->interrupt_shadow;
@@ -288,15 +312,15 @@ INLINE void run(Cpu *cpu, Until until)
         bool debugged = (cpu->regs.eflags & (FLAG_TF | FLAG_RF)) | (cpu->dr[7] & DR7_ENABLED) |
                         state->debug_traps;
         if (UNLIKELY(debugged || !open_window(cpu))) {
-            jumped = step_carefully(cpu);
+            is_hot = step_carefully(cpu) && until == UNTIL_HOT && reaches_hot_code(cpu);
             continue;
         }
         if (shadowed)
             interpreter_recheck(cpu);
-        jumped = run_in_window(cpu, until);
+        is_hot = run_in_window(cpu, until);
         if (UNLIKELY(state->debug_traps))
             deliver_debug_traps(cpu);
-    } while (until != UNTIL_NEXT && !(until == UNTIL_JUMP && jumped) && cpu->stop == CPU_RUNNING &&
+    } while (until != UNTIL_NEXT && !(until == UNTIL_HOT && is_hot) && cpu->stop == CPU_RUNNING &&
              cpu->budget > 0);
 }
 
@@ -306,10 +330,10 @@ static void run_one(Cpu *cpu, void *unused)
     run(cpu, UNTIL_NEXT);
 }
 
-static void run_to_jump(Cpu *cpu, void *unused)
+static void run_while_cold(Cpu *cpu, void *unused)
 {
     (void)unused;
-    run(cpu, UNTIL_JUMP);
+    run(cpu, UNTIL_HOT);
 }
 
 static void run_to_stop(Cpu *cpu, void *unused)
@@ -338,11 +362,11 @@ static void step_to_jump_observed(Cpu *cpu)
     } while (goes_on(cpu) && cpu->regs.eip - before - 1 < INSTRUCTION_MAX_BYTES);
 }
 
-void cpu_step_to_jump(Cpu *cpu)
+void cpu_step_while_cold(Cpu *cpu)
 {
     if (cpu->observer.owner)
         step_to_jump_observed(cpu);
-    else if (!fault_attempt(cpu, run_to_jump, NULL))
+    else if (!fault_attempt(cpu, run_while_cold, NULL))
         fault_deliver(cpu);
 }
 

@@ -27,6 +27,8 @@ enum {
     TLB_ENTRIES = 256,
     DECODED_FEWEST = 64,
     DECODED_MOST = 16 * KIB,
+    HEAT_COUNTERS = 128 * KIB,
+    BYTES_PER_COUNTER = 4,
 };
 #define DR6_ALWAYS_SET 0xFFFF0FF0U
 
@@ -84,6 +86,7 @@ typedef struct Interpreter {
 
     TlbEntry tlb[TLB_ENTRIES];
     Decoded decoded[DECODED_MOST];
+    uint8_t heat[HEAT_COUNTERS];
 } Interpreter;
 
 typedef struct {

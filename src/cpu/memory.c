@@ -11,8 +11,9 @@
 #include <stdlib.h>
 
 #define GIB ((size_t)1 << 30)
-#define GUARD_BELOW (2 * GIB)
-#define GUARD_ABOVE (6 * GIB + (size_t)2 * MIB)
+/* A little more than it needs, so that extended memory starts with a huge page. */
+#define GUARD_BELOW (2 * GIB + (size_t)2 * MIB - HMA_END)
+#define GUARD_ABOVE (6 * GIB + HMA_END)
 #define RESERVATION (GUARD_BELOW + 4 * GIB + GUARD_ABOVE)
 
 enum { ADDED_KINDS = PAGE_WRAPPED | PAGE_WATCHED };

@@ -71,6 +71,12 @@ size_t pages_resident_bytes(void *start, size_t size)
     return MIN(count * page, size);
 }
 
+void pages_populate(void *start, size_t size)
+{
+    size_t before = (uintptr_t)start % pages_host_size();
+    madvise((uint8_t *)start - before, before + size, MADV_POPULATE_WRITE);
+}
+
 void pages_prefer_huge(void *start, size_t size)
 {
     madvise(start, size, MADV_HUGEPAGE);
@@ -88,7 +94,7 @@ void pages_follow_growth(void *start, size_t used, size_t *settled)
         return;
     uint8_t *last = (uint8_t *)start + used - 1;
     /* A range that was never touched is left as it is. */
-    madvise(last - (uintptr_t)last % pages_host_size(), 1, MADV_POPULATE_WRITE);
+    pages_populate(last, 1);
     collapse_around(last);
     *settled = round_up((uintptr_t)last + 1, HUGE_PAGE_BYTES) - (uintptr_t)start;
 }
@@ -129,7 +135,7 @@ void code_pages_prepare(CodePages *pages, size_t used)
     if (used + CODE_STEP_BYTES / 2 < from || from == pages->size)
         return;
     size_t length = MIN(CODE_STEP_BYTES, pages->size - from);
-    madvise(pages->writable + from, length, MADV_POPULATE_WRITE);
+    pages_populate(pages->writable + from, length);
     bool tries_huge = from == SMALL_CODE_BYTES || (from > 0 && from % HUGE_PAGE_BYTES == 0);
     if (tries_huge && collapse_around(pages->writable + from)) {
         collapse_around(pages->executable + from);

@@ -20,6 +20,8 @@ bool pages_protect(void *start, size_t size, PagesAccess access);
 void pages_discard(void *start, size_t size);
 /* How many of these bytes the host holds in its own memory now. */
 size_t pages_resident_bytes(void *start, size_t size);
+/* Spares the faults on pages that will be written. It is only advice. */
+void pages_populate(void *start, size_t size);
 void pages_prefer_huge(void *start, size_t size);
 
 /*

@@ -29,6 +29,11 @@ void register_block(Jit *jit, Block *block)
 
 void publish_block(Jit *jit, const Block *block)
 {
+    /* A busy table is touched all over, and its pages are cheaper all at once. */
+    const unsigned busy = 24;
+    size_t space = (size_t)(block->position.space - jit->spaces);
+    if (++jit->spaces[space].published == busy)
+        pages_populate(jit->runtime->lookup_tables[space], sizeof jit->runtime->lookup_tables[0]);
     *lookup_entry_of(jit, block->position) = block->lookup_entry;
 }
 
@@ -46,10 +51,7 @@ void kill_block(Jit *jit, Block *block)
     block->is_dead = true;
     jit->is_disturbed = true;
     jit->statistics.invalidated_blocks++;
-
-    DirectoryEntry *known = directory_entry(jit, block->position);
-    known->has_block = false;
-    known->value = 0;
+    *cpu_heat(jit->cpu, block->linear) = 0;
 
     uint32_t *entry = lookup_entry_of(jit, block->position);
     if (*entry == block->lookup_entry)

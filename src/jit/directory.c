@@ -1,7 +1,4 @@
-/*
- * What is known of each position: its block, or how often it has been interpreted. A short run
- * asks this more than anything else, so an answer takes one cache line, and the table starts small.
- */
+/* Finding the block at a position. The table starts small, since a short run pays for each page. */
 #include "jit/state.h"
 
 enum { FEWEST_ENTRIES = PAGE_BYTES / sizeof(DirectoryEntry) };
@@ -30,25 +27,20 @@ static unsigned space_number(const Jit *jit, Position position)
     return (unsigned)(position.space - jit->spaces) + 1;
 }
 
-/* At its largest, the table keeps only the positions that have blocks. */
-static void make_room(Jit *jit)
+/* It holds no more positions than there are blocks, so the largest table is never outgrown. */
+static void grow(Jit *jit)
 {
     uint32_t old_size = jit->directory_size;
-    DirectoryEntry *old = table_of(jit, old_size);
-    bool grows = old_size < MAX_DIRECTORY_ENTRIES;
-    if (!grows)
-        old = memcpy(jit->directory + 2 * old_size, old, old_size * sizeof *old);
-    jit->directory_size = grows ? 2 * old_size : old_size;
-    jit->directory_count = 0;
-    DirectoryEntry *end = table_of(jit, jit->directory_size) + jit->directory_size;
-    pages_follow_growth(jit->directory, (size_t)(end - jit->directory) * sizeof *end,
+    const DirectoryEntry *old = table_of(jit, old_size);
+    jit->directory_size *= 2;
+    DirectoryEntry *table = table_of(jit, jit->directory_size);
+    pages_follow_growth(jit->directory,
+                        (size_t)(table + jit->directory_size - jit->directory) * sizeof *table,
                         &jit->settled.directory);
-    memset(table_of(jit, jit->directory_size), 0, jit->directory_size * sizeof *old);
+    memset(table, 0, jit->directory_size * sizeof *table);
     for (const DirectoryEntry *entry = old; entry < old + old_size; entry++) {
-        if (entry->space && (grows || entry->has_block)) {
+        if (entry->space)
             *probe(jit, entry->target, entry->space) = *entry;
-            jit->directory_count++;
-        }
     }
 }
 
@@ -62,21 +54,6 @@ void clear_directory(Jit *jit)
     jit->directory_count = 0;
 }
 
-DirectoryEntry *directory_entry(Jit *jit, Position position)
-{
-    unsigned space = space_number(jit, position);
-    DirectoryEntry *entry = probe(jit, position.target, space);
-    if (entry->space)
-        return entry;
-    if (jit->directory_count >= jit->directory_size / 2) {
-        make_room(jit);
-        entry = probe(jit, position.target, space);
-    }
-    jit->directory_count++;
-    *entry = (DirectoryEntry){.target = position.target, .space = space & UINT8_MAX};
-    return entry;
-}
-
 static uint8_t *filter_byte(Jit *jit, uint32_t target)
 {
     return &jit->possible_targets[(target + (target >> 16) * 16) % TARGET_FILTER_BITS / 8];
@@ -84,9 +61,16 @@ static uint8_t *filter_byte(Jit *jit, uint32_t target)
 
 void enter_in_directory(Jit *jit, const Block *block)
 {
-    DirectoryEntry *entry = directory_entry(jit, block->position);
-    entry->has_block = true;
-    entry->value = (uint32_t)(block - jit->blocks) & (MAX_BLOCKS - 1);
+    if (jit->directory_count >= jit->directory_size / 2)
+        grow(jit);
+    unsigned space = space_number(jit, block->position);
+    DirectoryEntry *entry = probe(jit, block->position.target, space);
+    jit->directory_count += !entry->space;
+    *entry = (DirectoryEntry){
+        .target = block->position.target,
+        .space = space & UINT8_MAX,
+        .block = (uint32_t)(block - jit->blocks) & (MAX_BLOCKS - 1),
+    };
     *filter_byte(jit, entry->target) |= (uint8_t)(1 << entry->target % 8);
 }
 
@@ -95,5 +79,6 @@ Block *find_block(Jit *jit, Position position)
     if (!(*filter_byte(jit, position.target) >> position.target % 8 & 1))
         return NULL;
     const DirectoryEntry *entry = probe(jit, position.target, space_number(jit, position));
-    return entry->has_block ? &jit->blocks[entry->value] : NULL;
+    Block *block = &jit->blocks[entry->block];
+    return entry->space && !block->is_dead ? block : NULL;
 }

@@ -26,7 +26,6 @@ enum {
     VEX_RORX = 0xF0,
     VEX_PEXT_PDEP = 0xF5,
 
-    NEAR_JUMP_BYTES = 5,
     LONGEST_NOP = 8,
 };
 
@@ -35,13 +34,6 @@ typedef struct {
     unsigned prefix;
     unsigned opcode;
 } VexOpcode;
-
-/* Always writes eight bytes; those past `size` are overwritten by what comes next. */
-void emit_value(Emitter *code, unsigned size, uint64_t value)
-{
-    store64(code->start + code->size, value);
-    code->size += size;
-}
 
 static bool is_extended(unsigned reg)
 {
@@ -54,47 +46,65 @@ static unsigned rex_bits(unsigned size, unsigned reg, Operand rm)
            (is_extended(rm.index) ? REX_X : 0) | (is_extended(rm.base) ? REX_B : 0);
 }
 
-static void emit_opcode(Emitter *code, unsigned size, unsigned rex, unsigned opcode)
+/*
+ * These three write at `out` and return the end. They store an optional byte in any case and step
+ * past it or not, which costs less than a branch that the host cannot predict.
+ */
+static inline uint8_t *put_if(uint8_t *out, bool wanted, unsigned byte)
 {
-    if (size == 2)
-        emit_byte(code, X86_OPERAND_SIZE);
-    if (rex)
-        emit_byte(code, REX | rex);
-    if (opcode > UINT8_MAX)
-        emit_byte(code, ESCAPE);
-    emit_byte(code, opcode);
+    *out = (uint8_t)byte;
+    return out + wanted;
 }
 
-static void emit_operands(Emitter *code, unsigned reg, Operand rm)
+static inline uint8_t *put_opcode(uint8_t *out, unsigned size, unsigned rex, unsigned opcode)
 {
+    out = put_if(out, size == 2, X86_OPERAND_SIZE);
+    out = put_if(out, rex != 0, REX | rex);
+    out = put_if(out, opcode > UINT8_MAX, ESCAPE);
+    return put_if(out, true, opcode);
+}
+
+static inline uint8_t *put_operands(uint8_t *out, unsigned reg, Operand rm)
+{
+    static const uint8_t mods[] = {MOD_NO_DISPLACEMENT, MOD_SHORT_DISPLACEMENT,
+                                   [sizeof(uint32_t)] = MOD_LONG_DISPLACEMENT};
     unsigned middle = (reg & 7) << 3;
     unsigned base = rm.base & 7;
-    if (!rm.is_memory) {
-        emit_byte(code, MOD_REGISTER | middle | base);
-        return;
-    }
+    if (!rm.is_memory)
+        return put_if(out, true, MOD_REGISTER | middle | base);
 
-    unsigned mod = MOD_LONG_DISPLACEMENT;
-    unsigned displacement_size = 4;
-    if (rm.base == NO_REGISTER) {
+    bool has_displacement = (rm.displacement != 0) | (base == RM_RELATIVE);
+    bool is_long = rm.displacement != (int8_t)rm.displacement;
+    unsigned displacement_size = has_displacement + 3 * is_long;
+    unsigned mod = mods[displacement_size];
+    bool has_sib = (rm.index != NO_REGISTER) | (base == RM_HAS_SIB);
+    if (UNLIKELY(rm.base == NO_REGISTER)) {
+        displacement_size = sizeof(uint32_t);
         mod = MOD_NO_DISPLACEMENT;
+        has_sib = true;
         base = SIB_NO_BASE;
-    } else if (rm.displacement == 0 && base != RM_RELATIVE) {
-        mod = MOD_NO_DISPLACEMENT;
-        displacement_size = 0;
-    } else if (rm.displacement == (int8_t)rm.displacement) {
-        mod = MOD_SHORT_DISPLACEMENT;
-        displacement_size = 1;
     }
 
-    if (rm.index != NO_REGISTER || rm.base == NO_REGISTER || base == RM_HAS_SIB) {
-        unsigned index = rm.index == NO_REGISTER ? SIB_NO_INDEX : rm.index & 7;
-        emit_byte(code, mod | middle | RM_HAS_SIB);
-        emit_byte(code, (unsigned)rm.scale << 6 | index << 3 | base);
-    } else {
-        emit_byte(code, mod | middle | base);
-    }
-    emit_value(code, displacement_size, (uint32_t)rm.displacement);
+    unsigned index = rm.index == NO_REGISTER ? SIB_NO_INDEX : rm.index & 7;
+    out = put_if(out, true, mod | middle | (has_sib ? RM_HAS_SIB : base));
+    out = put_if(out, has_sib, (unsigned)rm.scale << 6 | index << 3 | base);
+    store32(out, (uint32_t)rm.displacement);
+    return out + displacement_size;
+}
+
+static inline uint8_t *end_of(const Emitter *code)
+{
+    return code->start + code->size;
+}
+
+static inline void set_end(Emitter *code, const uint8_t *end)
+{
+    code->size = (uint32_t)(end - code->start);
+}
+
+static inline void emit_opcode(Emitter *code, unsigned size, unsigned rex, unsigned opcode)
+{
+    set_end(code, put_opcode(end_of(code), size, rex, opcode));
 }
 
 void emit_plain(Emitter *code, unsigned size, unsigned opcode, HostRegister reg)
@@ -104,8 +114,8 @@ void emit_plain(Emitter *code, unsigned size, unsigned opcode, HostRegister reg)
 
 void emit_modrm(Emitter *code, unsigned size, unsigned opcode, unsigned reg, Operand rm)
 {
-    emit_opcode(code, size, rex_bits(size, reg, rm), opcode);
-    emit_operands(code, reg, rm);
+    uint8_t *out = put_opcode(end_of(code), size, rex_bits(size, reg, rm), opcode);
+    set_end(code, put_operands(out, reg, rm));
 }
 
 static void emit_vex(Emitter *code, unsigned size, VexOpcode opcode, HostRegister reg,
@@ -116,7 +126,7 @@ static void emit_vex(Emitter *code, unsigned size, VexOpcode opcode, HostRegiste
     emit_byte(code, (~rex & 7) << 5 | opcode.map);
     emit_byte(code, (rex & REX_W) << 4 | (~extra & 0xF) << 3 | opcode.prefix);
     emit_byte(code, opcode.opcode);
-    emit_operands(code, reg, rm);
+    set_end(code, put_operands(end_of(code), reg, rm));
 }
 
 void emit_load(Emitter *code, unsigned size, HostRegister to, Operand from)
@@ -214,13 +224,11 @@ uint32_t emit_jump(Emitter *code, unsigned opcode, uint32_t target)
  */
 uint32_t emit_jump_if_rcx_zero(Emitter *code, unsigned size)
 {
-    const uint8_t nop_start[] = {0x0F, 0x1F, 0x84};
+    enum { NOP_START = 0x841F0F, NOP_START_BYTES = 3 };
     if (size == 4)
         emit_byte(code, X86_ADDRESS_SIZE);
-    emit_byte(code, X86_JRCXZ);
-    emit_byte(code, sizeof nop_start);
-    for (size_t i = 0; i < sizeof nop_start; i++)
-        emit_byte(code, nop_start[i]);
+    emit_value(code, 2, X86_JRCXZ | NOP_START_BYTES << 8);
+    emit_value(code, NOP_START_BYTES, NOP_START);
     return emit_jump(code, X86_JMP, 0);
 }
 

@@ -96,6 +96,8 @@ enum {
     CONDITION_UNEQUAL = 5,
 };
 
+enum { NEAR_JUMP_BYTES = 5 };
+
 /* A register, or the memory at base + (index << scale) + displacement. */
 typedef struct {
     bool is_memory;
@@ -138,7 +140,14 @@ static inline void emit_byte(Emitter *code, unsigned byte)
     code->start[code->size++] = (uint8_t)byte;
 }
 
-void emit_value(Emitter *code, unsigned size, uint64_t value);
+/* Always writes eight bytes; those past `size` are overwritten by what comes next. */
+static inline void emit_value(Emitter *code, unsigned size, uint64_t value)
+{
+    uint8_t *end = code->start + code->size;
+    code->size += size;
+    store64(end, value);
+}
+
 /* An opcode with no ModRM byte; `reg` is added to it. */
 void emit_plain(Emitter *code, unsigned size, unsigned opcode, HostRegister reg);
 /* With no REX prefix, byte registers 4 to 7 are AH, CH, DH and BH. */

@@ -75,6 +75,34 @@ static void learn_from_miss(Jit *jit, Exit exit, uint32_t linear)
         cache_selector(jit, (SegmentIndex)(exit - EXIT_SELECTOR_MISS));
 }
 
+static void move_guest_stack(Cpu *cpu, int by)
+{
+    if (cpu->regs.seg[SEG_SS].attributes & SEGMENT_BIG)
+        cpu->regs.esp += (uint32_t)by;
+    else
+        cpu->regs.sp = (uint16_t)(cpu->regs.sp + by);
+}
+
+/* Does what translated code had put off when it reached a site. */
+static void complete_state(Cpu *cpu, const Site *site)
+{
+    cpu->regs.eip = site->eip;
+    move_guest_stack(cpu, site->owed_to_stack);
+    if (site->flags & SITE_FOLLOWS_FPU) {
+        do
+            site--;
+        while (!(site->flags & SITE_USES_FPU));
+        cpu->fpu.last_code_offset = site->eip;
+    }
+}
+
+static const uint8_t *resume_at(Jit *jit, const Site *site)
+{
+    move_guest_stack(jit->cpu, -site->owed_to_stack);
+    hand_state_over(jit);
+    return jit->pages.executable + site->place;
+}
+
 /* Has the interpreter run one instruction. Translated code goes on if nothing else changed. */
 static const uint8_t *step(Jit *jit, const Site *site, Exit exit, uint32_t linear)
 {
@@ -103,16 +131,12 @@ static const uint8_t *step(Jit *jit, const Site *site, Exit exit, uint32_t linea
         synchronise_selectors(jit);
     if (lends_fpu)
         move_fpu_to_host(jit);
-    hand_state_over(jit);
-    return jit->pages.executable + next->place;
+    return resume_at(jit, next);
 }
 
 static const uint8_t *exit_at_site(Jit *jit, Exit exit, const Site *site, uint64_t address)
 {
-    jit->cpu->regs.eip = site->eip;
-    if (site->flags & SITE_FOLLOWS_FPU)
-        jit->cpu->fpu.last_code_offset = site[-1].eip;
-
+    complete_state(jit->cpu, site);
     switch (exit) {
     case EXIT_TICKS:
         return NULL;
@@ -121,8 +145,7 @@ static const uint8_t *exit_at_site(Jit *jit, Exit exit, const Site *site, uint64
         return NULL;
     case EXIT_NEEDS_FPU:
         move_fpu_to_host(jit);
-        hand_state_over(jit);
-        return jit->pages.executable + site->place;
+        return resume_at(jit, site);
     case EXIT_HOST_FAULT:
         jit->statistics.host_faults++;
         learn_from_host_fault(jit, site, (uintptr_t)address);

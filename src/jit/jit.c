@@ -3,7 +3,11 @@
 
 #include <sys/platform/x86.h>
 
-enum { SMALLEST_CACHE_BYTES = 4 * MAX_BLOCK_CODE_BYTES };
+enum {
+    SMALLEST_CACHE_BYTES = 4 * MAX_BLOCK_CODE_BYTES,
+    /* The first block costs system calls and page faults, so it must be this much hotter. */
+    RELUCTANCE = 64,
+};
 
 bool jit_runs_on_this_host(void)
 {
@@ -17,6 +21,7 @@ static bool activate(Jit *jit)
         return false;
     }
     jit->is_active = true;
+    jit->cpu->engine.hot = jit->options.threshold;
     jit->code.start = jit->pages.writable;
     jit->runtime->memory = jit->cpu->memory->bytes;
     jit->runtime->arithmetic_mask = FLAGS_ARITHMETIC;
@@ -35,16 +40,8 @@ static void spare_page_faults(Jit *jit)
     pages_follow_growth(jit->sites, jit->site_count * sizeof(Site), &jit->settled.sites);
 }
 
-static Block *find_or_translate(Jit *jit, Position position)
+static Block *translate(Jit *jit, Position position)
 {
-    DirectoryEntry *entry = directory_entry(jit, position);
-    if (entry->has_block)
-        return &jit->blocks[entry->value];
-    if (entry->value < jit->options.threshold) {
-        entry->value++;
-        return NULL;
-    }
-    entry->value = 0;
     if (!jit->is_active && !activate(jit))
         return NULL;
     if (!has_room_for_block(jit)) {
@@ -65,18 +62,29 @@ static Block *block_to_run(Jit *jit)
     jit->taken_link = NULL;
     jit->lookup_missed = false;
 
+    Cpu *cpu = jit->cpu;
+    uint8_t *heat = cpu_heat(cpu, cpu->regs.seg[SEG_CS].base + cpu->regs.eip);
+    if (*heat < cpu->engine.hot) {
+        ++*heat;
+        return NULL;
+    }
+
     Position position;
     if (!find_position(jit, &position)) {
         flush_blocks(jit);
         return NULL;
     }
     unsigned mode = position.space->mode;
-    if (eip_of_target(mode, position.target) != jit->cpu->regs.eip)
+    if (eip_of_target(mode, position.target) != cpu->regs.eip)
         return NULL;
     synchronise_paging(jit, mode);
-    Block *block = find_or_translate(jit, position);
+    Block *block = find_block(jit, position);
     if (!block)
+        block = translate(jit, position);
+    if (!block) {
+        *heat = 0;
         return NULL;
+    }
 
     if (link && link->target == position.target && position.space == jit->running_space)
         join_link(jit, link, block);
@@ -115,7 +123,7 @@ static void run(void *owner)
         } else {
             jit->statistics.cold_runs++;
             take_fpu_from_host(jit);
-            cpu_step_to_jump(cpu);
+            cpu_step_while_cold(cpu);
         }
     }
     jit->taken_link = NULL;
@@ -145,12 +153,13 @@ Jit *jit_create(Cpu *cpu, JitOptions options, Error *error)
     }
     jit->cpu = cpu;
     jit->runtime = cpu_engine_area(cpu);
-    jit->options.threshold = MIN(options.threshold, UINT8_MAX);
+    jit->options.threshold = options.threshold;
     jit->options.cache_bytes = MAX(options.cache_bytes, SMALLEST_CACHE_BYTES);
     clear_directory(jit);
     cpu->engine = (CpuEngine){.run = run,
                               .paging_changed = note_paging_changed,
                               .marks_changed = note_marks_changed,
+                              .hot = (uint8_t)MIN(options.threshold * RELUCTANCE, UINT8_MAX),
                               .owner = jit};
     return jit;
 }

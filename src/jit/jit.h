@@ -21,11 +21,11 @@ typedef struct {
 } JitStatistics;
 
 typedef struct {
-    unsigned threshold; /* How often code is interpreted before it is translated. */
+    uint8_t threshold;  /* How often code is interpreted before it is translated. */
     size_t cache_bytes; /* The ceiling for translated code. */
 } JitOptions;
 
-#define JIT_DEFAULT_OPTIONS ((JitOptions){.threshold = 12, .cache_bytes = (size_t)64 * MIB})
+#define JIT_DEFAULT_OPTIONS ((JitOptions){.threshold = 3, .cache_bytes = (size_t)64 * MIB})
 
 /* Translated code needs BMI2 (2013 or later), whose shifts leave the flags alone. */
 bool jit_runs_on_this_host(void);

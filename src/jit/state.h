@@ -26,6 +26,7 @@ enum {
 typedef struct {
     uint32_t tag;
     unsigned mode;
+    unsigned published; /* How many blocks have been put in its lookup table. */
 } Space;
 
 typedef struct {
@@ -45,17 +46,19 @@ typedef struct {
 
 typedef enum {
     SITE_USES_FPU = 1 << 0,
-    SITE_FOLLOWS_FPU = 1 << 1, /* The instruction before it left its address unrecorded. */
+    SITE_FOLLOWS_FPU = 1 << 1, /* The last x87 site before it left its address unrecorded. */
     SITE_ENDS_BLOCK = 1 << 2,  /* Not an instruction: it marks where the last one ends. */
     SITE_HAS_NO_CODE = 1 << 3,
+    SITE_FLAG_MASK = 0xF,
 } SiteFlag;
 
-/* Where a guest instruction's translation starts. There, all guest state is exact. */
+/* Where a guest instruction's translation starts. From there, the guest's exact state is known. */
 typedef struct {
     uint32_t place;
     uint32_t eip;
-    uint32_t block : 24;
-    uint32_t flags : 8;
+    uint32_t block : 20;
+    uint32_t flags : 4;
+    int32_t owed_to_stack : 8; /* To be added to HOST_ESP. */
 } Site;
 
 /* A direct jump out of a block. It leads to its stub until its target is translated. */
@@ -83,9 +86,8 @@ typedef struct Block {
 
 typedef struct {
     uint32_t target;
-    uint32_t space : 8; /* Counted from 1; 0 marks a free entry. */
-    uint32_t has_block : 1;
-    uint32_t value : 23; /* The block's index, or else the times that it was interpreted. */
+    uint32_t space : 8;  /* Counted from 1; 0 marks a free entry. */
+    uint32_t block : 24; /* The latest that was translated there, which may have died. */
 } DirectoryEntry;
 
 /* What faults and changes have taught us about one instruction. */
@@ -123,7 +125,7 @@ enum {
     MAX_CODE_SEGMENTS = 4096,
     MAX_CODE_MAPPINGS = 1 << 14,
     MAX_TLB_FILLS = 1 << 16,
-    MAX_DIRECTORY_ENTRIES = 4 * MAX_BLOCKS,
+    MAX_DIRECTORY_ENTRIES = 2 * MAX_BLOCKS,
     TARGET_FILTER_BITS = 1 << 17,
     HINT_BITS = 12,
 };
@@ -197,7 +199,7 @@ struct Jit {
     Hint hints[1 << HINT_BITS];
     PageMapping code_mappings[MAX_CODE_MAPPINGS];
     uint32_t tlb_fills[MAX_TLB_FILLS];
-    DirectoryEntry directory[3 * MAX_DIRECTORY_ENTRIES];
+    DirectoryEntry directory[2 * MAX_DIRECTORY_ENTRIES];
     uint8_t page_writes[PAGE_COUNT];
     Block *page_blocks[PAGE_COUNT];
     Block blocks[MAX_BLOCKS];
@@ -226,8 +228,6 @@ bool number_code_segment(Jit *jit, const Segment *segment, uint32_t *number);
 
 /* directory.c */
 void clear_directory(Jit *jit);
-/* Adds the entry if there is none. It is good until the next one is added. */
-DirectoryEntry *directory_entry(Jit *jit, Position position);
 void enter_in_directory(Jit *jit, const Block *block);
 Block *find_block(Jit *jit, Position position);
 

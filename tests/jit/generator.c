@@ -8,8 +8,9 @@
 
 enum {
     PIECES = 10,
-    LONGEST_PIECE = 80,
+    LONGEST_PIECE = 100,
     INT3 = 0xCC,
+    LOOP_COUNT_OFFSET = 0x6B7,
 };
 
 typedef struct {
@@ -20,6 +21,7 @@ typedef struct {
     ZydisDecoder decoder;
     unsigned word;
     uint32_t undefined;
+    bool in_loop;
 } Generator;
 
 static uint32_t below(Generator *g, uint32_t bound)
@@ -111,7 +113,8 @@ static bool is_suitable(const Generator *g, const ZydisDecodedInstruction *decod
     }
     bool repeats = decoded->attributes &
                    (ZYDIS_ATTRIB_HAS_REP | ZYDIS_ATTRIB_HAS_REPE | ZYDIS_ATTRIB_HAS_REPNE);
-    return !(decoded->cpu_flags->tested & g->undefined) &&
+    /* In a loop, a long store could reach the count at every turn. */
+    return !(repeats && g->in_loop) && !(decoded->cpu_flags->tested & g->undefined) &&
            !(repeats && decoded->address_width == 32 && g->twins->mode == FLAT_32);
 }
 
@@ -166,22 +169,31 @@ static void add_branch(Generator *g)
     patch(g, from - 1, 1, here(g) - from);
 }
 
-/* The count lives at FS:0, where random stores seldom reach. */
+/* The count lives in FS, where random stores seldom reach. */
 static void add_loop(Generator *g)
 {
     unsigned absolute = g->word == 4 ? 0x05 : 0x06;
     put(g, 3, 0xC664 | absolute << 16);
-    put(g, g->word, 0);
+    put(g, g->word, LOOP_COUNT_OFFSET);
     put(g, 1, 1 + below(g, 40));
     g->undefined = FLAGS_ARITHMETIC;
     uint32_t top = here(g);
-    define_flags(g);
+    g->in_loop = true;
+    /* Where the flags are set decides where the JIT counts its ticks. */
+    if (below(g, 2))
+        add_instruction(g);
+    if (below(g, 4))
+        define_flags(g);
     add_instruction(g);
-    add_instruction(g);
+    if (below(g, 2))
+        add_branch(g);
+    if (below(g, 2))
+        define_flags(g);
     put(g, 3, 0xFE64 | (absolute | 8) << 16);
-    put(g, g->word, 0);
+    put(g, g->word, LOOP_COUNT_OFFSET);
     put(g, 1, 0x7F);
     put(g, 1, top - (here(g) + 1));
+    g->in_loop = false;
 }
 
 /* JMP over a routine, and return its offset. */
@@ -262,6 +274,25 @@ static void add_segment_load(Generator *g)
     }
 }
 
+/* Pushes and pops, and among them instructions that see the stack pointer. */
+static void add_stack_run(Generator *g)
+{
+    for (uint32_t count = 2 + below(g, 5); count > 0; count--) {
+        switch (below(g, 6)) {
+        case 0:
+            add_instruction(g);
+            break;
+        case 1:
+            /* MOV reg, [ESP + n] */
+            put(g, g->word == 4 ? 0 : 1, 0x67);
+            put(g, 4, 0x24448B | below(g, 4) << 11 | below(g, 16) << 24);
+            break;
+        default:
+            put(g, 1, 0x50 + below(g, 16));
+        }
+    }
+}
+
 static void add_short_repeat(Generator *g)
 {
     static const uint8_t opcodes[] = {0xA4, 0xA6, 0xAA, 0xAC, 0xAE};
@@ -275,7 +306,7 @@ void generate_program(Program *program, const Twins *twins, Mix mix, Random *ran
 {
     static void (*const shapes[])(Generator *) = {
         add_branch,        add_loop,         add_near_call,    add_far_call,
-        add_indirect_jump, add_segment_load, add_short_repeat,
+        add_indirect_jump, add_segment_load, add_short_repeat, add_stack_run,
     };
     bool code32 = twins_run_32_bit_code(twins);
     Generator g = {program, twins, random, mix, .word = code32 ? 4 : 2};
@@ -289,6 +320,8 @@ void generate_program(Program *program, const Twins *twins, Mix mix, Random *ran
     for (int i = 0; i < PIECES && program->length < PROGRAM_MAX_BYTES - LONGEST_PIECE; i++) {
         if (mix == MIX_CONTROL && below(&g, 3) != 0)
             shapes[below(&g, COUNT_OF(shapes))](&g);
+        else if (mix == MIX_X87 && below(&g, 8) == 0)
+            add_loop(&g);
         else
             add_instruction(&g);
     }

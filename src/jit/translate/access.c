@@ -186,10 +186,11 @@ Operand effective_address(Translator *t)
                          instruction->scale, instruction->displacement);
     if (sum.base == NO_REGISTER && sum.scale == 0)
         sum = at(sum.index, instruction->displacement);
+    uint32_t owed = instruction->base == GPR_SP ? (uint32_t)t->owed_to_stack : 0;
     if (!(t->line->hints & HINT_PATCHED_DISPLACEMENT) || displacement_size(instruction) == 0)
-        return sum;
+        return displaced(sum, owed);
 
-    sum.displacement = 0;
+    sum.displacement = (int32_t)owed;
     emit_lea(t->code, 4, HOST_ADDRESS, sum);
     emit_load_patched(t, RCX, instruction->immediate_size, displacement_size(instruction));
     return at_sum(HOST_ADDRESS, RCX, 0, 0);
@@ -203,7 +204,8 @@ Operand access_operand(Translator *t, unsigned size, Access access)
 
 Operand access_stack(Translator *t, int offset, unsigned size, Access access)
 {
-    return access_memory(t, SEG_SS, at(HOST_ESP, (uint32_t)offset), stack_size(t), size, access);
+    Operand slot = at(HOST_ESP, (uint32_t)(t->owed_to_stack + offset));
+    return access_memory(t, SEG_SS, slot, stack_size(t), size, access);
 }
 
 Operand access_rm(Translator *t, unsigned size, Access access)

@@ -23,7 +23,7 @@ typedef struct {
 static Form form_of(const Translator *t)
 {
     const Instruction *instruction = t->instruction;
-    unsigned traits = rule_for(instruction)->traits;
+    unsigned traits = t->line->rule->traits;
     return (Form){
         .opcode = instruction->opcode,
         .size = traits & BYTE_FORM ? 1 : instruction->operand_size,

@@ -4,8 +4,9 @@
  */
 #include "jit/translate/translator.h"
 
-bool can_use_bus(const Translator *t, const Rule *rule)
+bool can_use_bus(const Translator *t)
 {
+    const Rule *rule = t->line->rule;
     static Translate *const able[] = {translate_modrm,       translate_alu_immediate,
                                       translate_move_offset, translate_move_immediate,
                                       translate_extend,      translate_exchange};
@@ -22,7 +23,7 @@ bool can_use_bus(const Translator *t, const Rule *rule)
 /* A read would change the VGA's latches. */
 static bool only_stores(const Translator *t)
 {
-    Translate *translate = rule_for(t->instruction)->translate;
+    Translate *translate = t->line->rule->translate;
     unsigned opcode = t->instruction->opcode;
     return (opcode | 1) == X86_STORE || translate == translate_move_offset ||
            translate == translate_move_immediate || translate == translate_string;

@@ -73,7 +73,7 @@ static void emit_transfer_to_value(Translator *t, bool calls)
         emit_write_return_address(t);
     emit_check_destination(t);
     if (calls)
-        emit_move_stack(t, -FAR_POINTER_BYTES);
+        move_stack(t, -FAR_POINTER_BYTES);
     emit_take_destination(t);
     emit_indirect(t, calls ? INDIRECT_CALL : INDIRECT_JMP);
 }
@@ -93,7 +93,7 @@ bool translate_far_direct(Translator *t)
 
     if (calls) {
         emit_write_return_address(t);
-        emit_move_stack(t, -FAR_POINTER_BYTES);
+        move_stack(t, -FAR_POINTER_BYTES);
     }
     emit_store_constant(t->code, 2, IN_SEGMENT(SEG_CS, selector), segment);
     emit_store_constant(t->code, 4, IN_SEGMENT(SEG_CS, base), segment << 4);
@@ -118,8 +118,8 @@ bool translate_far_return(Translator *t)
         return false;
     emit_load(t->code, 4, HOST_VALUE, access_stack(t, 0, FAR_POINTER_BYTES, ACCESS_READ));
     emit_check_destination(t);
-    emit_move_stack(t, FAR_POINTER_BYTES + bytes_released(t));
+    move_stack(t, FAR_POINTER_BYTES + bytes_released(t));
     emit_take_destination(t);
-    emit_byte(t->code, X86_RET);
+    emit_return(t);
     return true;
 }

@@ -17,9 +17,9 @@
     EIGHT(opcode, translate, traits), EIGHT((opcode) + 8, translate, traits)
 
 #define ALU(opcode, writes) \
-    PAIR(opcode, translate_modrm, (writes) ? WRITES_RM : 0), \
-    PAIR((opcode) + 2, translate_modrm, (writes) ? WRITES_REG : 0), \
-    PAIR((opcode) + 4, translate_accumulator, READS_IMMEDIATE)
+    PAIR(opcode, translate_modrm, SETS_FLAGS | ((writes) ? WRITES_RM : 0)), \
+    PAIR((opcode) + 2, translate_modrm, SETS_FLAGS | ((writes) ? WRITES_REG : 0)), \
+    PAIR((opcode) + 4, translate_accumulator, SETS_FLAGS | READS_IMMEDIATE)
 
 static const Rule rules[OPCODE_COUNT] = {
     ALU(0x00, true),  /* ADD */
@@ -36,7 +36,7 @@ static const Rule rules[OPCODE_COUNT] = {
     [0x16] = {translate_push_segment, 0},
     [0x1E] = {translate_push_segment, 0},
     [0x1F] = {translate_pop_segment, 0},
-    SIXTEEN(0x40, translate_increment, 0),
+    SIXTEEN(0x40, translate_increment, SETS_FLAGS),
     EIGHT(0x50, translate_push_register, 0),
     EIGHT(0x58, translate_pop_register, 0),
     [0x60] = {translate_push_all, 0},
@@ -46,9 +46,9 @@ static const Rule rules[OPCODE_COUNT] = {
     [0x6A] = {translate_push_immediate, 0},
     [0x6B] = {translate_modrm, WRITES_REG}, /* IMUL */
     SIXTEEN(0x70, translate_branch, BRANCHES),
-    PAIR(0x80, translate_alu_immediate, IS_GROUP | WRITES_RM | READS_IMMEDIATE),
-    PAIR(0x82, translate_alu_immediate, IS_GROUP | WRITES_RM | READS_IMMEDIATE),
-    PAIR(0x84, translate_modrm, 0), /* TEST */
+    PAIR(0x80, translate_alu_immediate, SETS_FLAGS | IS_GROUP | WRITES_RM | READS_IMMEDIATE),
+    PAIR(0x82, translate_alu_immediate, SETS_FLAGS | IS_GROUP | WRITES_RM | READS_IMMEDIATE),
+    PAIR(0x84, translate_modrm, SETS_FLAGS), /* TEST */
     PAIR(0x86, translate_exchange, WRITES_RM | WRITES_REG),
     PAIR(0x88, translate_modrm, WRITES_RM),  /* MOV */
     PAIR(0x8A, translate_modrm, WRITES_REG), /* MOV */
@@ -59,7 +59,7 @@ static const Rule rules[OPCODE_COUNT] = {
     EIGHT(0x90, translate_exchange_accumulator, 0),
     [0x98] = {translate_as_is, 0}, /* CBW */
     [0x99] = {translate_as_is, 0}, /* CWD */
-    [0x9A] = {translate_far_direct, 0},
+    [0x9A] = {translate_far_direct, CALLS},
     [0x9B] = {translate_wait, 0},
     [0x9C] = {translate_push_flags, 0},
     [0x9E] = {translate_as_is, BYTE_FORM}, /* SAHF */
@@ -68,7 +68,7 @@ static const Rule rules[OPCODE_COUNT] = {
     PAIR(0xA2, translate_move_offset, WRITES_RM),
     PAIR(0xA4, translate_string, MAY_STORE),
     PAIR(0xA6, translate_string, 0),
-    PAIR(0xA8, translate_accumulator, 0), /* TEST */
+    PAIR(0xA8, translate_accumulator, SETS_FLAGS), /* TEST */
     PAIR(0xAA, translate_string, MAY_STORE),
     PAIR(0xAC, translate_string, 0),
     PAIR(0xAE, translate_string, 0),
@@ -95,7 +95,7 @@ static const Rule rules[OPCODE_COUNT] = {
     [0xE1] = {translate_loop, BRANCHES},
     [0xE2] = {translate_loop, BRANCHES},
     [0xE3] = {translate_loop, BRANCHES},
-    [0xE8] = {translate_call, 0},
+    [0xE8] = {translate_call, CALLS},
     [0xE9] = {translate_jump, BRANCHES | ENDS_FLOW},
     [0xEA] = {translate_far_direct, ENDS_FLOW},
     [0xEB] = {translate_jump, BRANCHES | ENDS_FLOW},
@@ -148,8 +148,8 @@ static const Rule last_groups[2][8] = {
     {
         [INDIRECT_INC] = {translate_modrm, IS_GROUP | WRITES_RM},
         [INDIRECT_DEC] = {translate_modrm, IS_GROUP | WRITES_RM},
-        [INDIRECT_CALL] = {translate_indirect, 0},
-        [INDIRECT_CALL_FAR] = {translate_far_indirect, 0},
+        [INDIRECT_CALL] = {translate_indirect, CALLS},
+        [INDIRECT_CALL_FAR] = {translate_far_indirect, CALLS},
         [INDIRECT_JMP] = {translate_indirect, ENDS_FLOW},
         [INDIRECT_JMP_FAR] = {translate_far_indirect, ENDS_FLOW},
         [INDIRECT_PUSH] = {translate_push_rm, 0},

@@ -60,11 +60,6 @@ const uint8_t *guest_code_at(const Translator *t, uint32_t eip)
     return t->jit->cpu->memory->bytes + (page << PAGE_SHIFT) + (from_page & PAGE_OFFSET_MASK);
 }
 
-static bool branches(const Line *line)
-{
-    return rule_for(&line->instruction)->traits & BRANCHES;
-}
-
 static bool goes_on_to(const Translator *t, const Line *last, uint32_t eip)
 {
     if (t->line_count == MAX_BLOCK_INSTRUCTIONS)
@@ -72,10 +67,10 @@ static bool goes_on_to(const Translator *t, const Line *last, uint32_t eip)
     Position there = {t->block->position.space, near_target(t, eip)};
     if (t->line_count >= LONG_ENOUGH_TO_JOIN && find_block(t->jit, there))
         return false;
-    if (!(rule_for(&last->instruction)->traits & ENDS_FLOW))
+    if (!(last->rule->traits & ENDS_FLOW))
         return true;
-    for (const Line *line = t->lines; line <= last; line++) {
-        if (branches(line) && branch_target(t, line) == eip)
+    for (size_t i = 0; i < t->jump_count; i++) {
+        if (branch_target(t, t->jumps[i]) == eip)
             return true;
     }
     return false;
@@ -94,10 +89,17 @@ static void decode_lines(Translator *t, uint32_t start)
     Line *line;
     do {
         line = &t->lines[t->line_count];
-        *line = (Line){.eip = start + (uint32_t)length};
+        line->eip = start + (uint32_t)length;
+        line->is_label = false;
+        line->has_plain_tick = false;
+        line->carries_tick = false;
+        line->needs_tick = false;
         if (decode(t->bytes + length, t->byte_count - length, t->jit->cpu->model,
                    has_mode(t, MODE_CODE32), &line->instruction) != DECODE_OK)
             break;
+        line->rule = rule_for(&line->instruction);
+        if (line->rule->traits & BRANCHES)
+            t->jumps[t->jump_count++] = line;
         line->hints = hints_at(t, t->block->linear + (uint32_t)length, line->eip);
         t->line_numbers[length] = (uint8_t)++t->line_count;
         length += line->instruction.length;
@@ -105,14 +107,21 @@ static void decode_lines(Translator *t, uint32_t start)
     t->byte_count = length;
 }
 
+static bool has_x87(const Line *first, const Line *end)
+{
+    while (first < end && !is_x87(&first->instruction))
+        first++;
+    return first < end;
+}
+
 static void mark_labels(Translator *t)
 {
-    for (const Line *line = t->lines; line < t->lines + t->line_count; line++) {
-        int index = branches(line) ? line_at(t, branch_target(t, line)) : -1;
+    for (size_t i = 0; i < t->jump_count; i++) {
+        int index = line_at(t, branch_target(t, t->jumps[i]));
         if (index < 0)
             continue;
         t->lines[index].is_label = true;
-        t->lines[index].is_loop_head |= &t->lines[index] <= line;
+        t->keeps_fpu |= !has_mode(t, MODE_FPU_TRAPS) && has_x87(&t->lines[index], t->jumps[i]);
     }
 }
 
@@ -123,8 +132,7 @@ bool scan_block(Translator *t)
         return false;
     memset(t->line_numbers, 0, sizeof t->line_numbers);
     decode_lines(t, start);
-    if (t->line_count == 0 ||
-        (t->line_count == 1 && !rule_for(&t->lines[0].instruction)->translate))
+    if (t->line_count == 0 || (t->line_count == 1 && !t->lines[0].rule->translate))
         return false;
     if ((t->block->linear & PAGE_OFFSET_MASK) + t->byte_count <= PAGE_BYTES)
         t->block->pages[1] = t->block->pages[0];

@@ -119,7 +119,7 @@ bool translate_pop_segment(Translator *t)
     unsigned size = t->instruction->operand_size;
     emit_load_extended(t->code, 2, RCX, access_stack(t, 0, size, ACCESS_READ));
     emit_load_segment(t, segment_in_opcode(t));
-    emit_move_stack(t, (int)size);
+    move_stack(t, (int)size);
     return true;
 }
 

@@ -15,11 +15,8 @@ enum {
 static bool may_change_code(const Line *line)
 {
     const Instruction *instruction = &line->instruction;
-    const Rule *rule = rule_for(instruction);
-    bool calls = rule->translate == translate_call || rule->translate == translate_indirect ||
-                 rule->translate == translate_far_direct ||
-                 rule->translate == translate_far_indirect;
-    return calls || !rule->translate || (rule->traits & MAY_STORE) ||
+    const Rule *rule = line->rule;
+    return !rule->translate || (rule->traits & (CALLS | MAY_STORE)) ||
            (line->hints & HINT_PATCHED_OPCODE) ||
            (instruction->has_memory && rule->traits & WRITES_RM);
 }

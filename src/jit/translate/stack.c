@@ -1,24 +1,59 @@
 /* Pushes, pops and stack frames. The stack pointer moves last, once nothing can fault. */
 #include "jit/translate/translator.h"
 
-enum { LEVEL_MASK = 0x1F };
+enum {
+    OPCODE_PUSHA = 0x60,
+    LEVEL_MASK = 0x1F,
+};
 
-void emit_move_stack(Translator *t, int by)
+void move_stack(Translator *t, int by)
 {
-    emit_lea(t->code, stack_size(t), HOST_ESP, at(HOST_ESP, (uint32_t)by));
+    t->owed_to_stack += by;
+}
+
+void emit_settle_stack(Translator *t)
+{
+    if (t->owed_to_stack)
+        emit_lea(t->code, stack_size(t), HOST_ESP, at(HOST_ESP, (uint32_t)t->owed_to_stack));
+    t->owed_to_stack = 0;
+}
+
+/* It errs toward yes. A sum with ESP is adjusted instead, unless the stack wraps at 64 KiB. */
+static bool uses_stack_pointer(const Translator *t)
+{
+    const Instruction *instruction = t->instruction;
+    if (instruction->reg == GPR_SP && !(t->line->rule->traits & IS_GROUP))
+        return true;
+    if (instruction->has_memory)
+        return instruction->base == GPR_SP && !has_mode(t, MODE_STACK32);
+    return instruction->rm == GPR_SP || instruction->opcode == OPCODE_PUSHA;
+}
+
+/* The host fuses a comparison with its branch, if nothing comes between them. */
+static bool feeds_branch(const Translator *t)
+{
+    const Line *next = t->line + 1;
+    return t->line->rule->traits & SETS_FLAGS && next < t->lines + t->line_count &&
+           next->rule->traits & BRANCHES;
+}
+
+bool needs_settled_stack(const Translator *t)
+{
+    return t->line->is_label || t->owed_to_stack != (int8_t)t->owed_to_stack ||
+           uses_stack_pointer(t) || feeds_branch(t);
 }
 
 void emit_push(Translator *t, unsigned size, HostRegister from)
 {
     t->holds_value = from == HOST_VALUE;
     emit_store(t->code, size, access_stack(t, -(int)size, size, ACCESS_WRITE), from);
-    emit_move_stack(t, -(int)size);
+    move_stack(t, -(int)size);
 }
 
 void emit_push_constant(Translator *t, unsigned size, uint32_t value)
 {
     emit_store_constant(t->code, size, access_stack(t, -(int)size, size, ACCESS_WRITE), value);
-    emit_move_stack(t, -(int)size);
+    move_stack(t, -(int)size);
 }
 
 static void emit_pop(Translator *t, unsigned gpr)
@@ -26,9 +61,11 @@ static void emit_pop(Translator *t, unsigned gpr)
     unsigned size = t->instruction->operand_size;
     HostRegister to = gpr == GPR_SP ? HOST_VALUE : host_register(gpr);
     emit_load(t->code, size, to, access_stack(t, 0, size, ACCESS_READ));
-    emit_move_stack(t, (int)size);
-    if (gpr == GPR_SP)
+    move_stack(t, (int)size);
+    if (gpr == GPR_SP) {
+        emit_settle_stack(t);
         emit_load(t->code, size, HOST_ESP, in_register(HOST_VALUE));
+    }
 }
 
 bool translate_push_register(Translator *t)
@@ -71,7 +108,7 @@ bool translate_pop_rm(Translator *t)
     emit_load_extended(t->code, size, HOST_VALUE, access_stack(t, 0, size, ACCESS_READ));
     t->holds_value = true;
     emit_store(t->code, size, access_operand(t, size, ACCESS_WRITE), HOST_VALUE);
-    emit_move_stack(t, (int)size);
+    move_stack(t, (int)size);
     return true;
 }
 
@@ -87,7 +124,7 @@ bool translate_push_all(Translator *t)
     Operand frame = access_stack(t, -total, (unsigned)total, ACCESS_WRITE);
     for (unsigned gpr = 0; gpr < GPR_COUNT; gpr++)
         emit_store(t->code, size, slot_of(frame, gpr, size), host_register(gpr));
-    emit_move_stack(t, -total);
+    move_stack(t, -total);
     return true;
 }
 
@@ -101,7 +138,7 @@ bool translate_pop_all(Translator *t)
         if (gpr != GPR_SP)
             emit_load(t->code, size, host_register(gpr), slot_of(frame, gpr, size));
     }
-    emit_move_stack(t, GPR_COUNT * (int)size);
+    move_stack(t, GPR_COUNT * (int)size);
     return true;
 }
 
@@ -116,8 +153,9 @@ bool translate_enter(Translator *t)
     if (locals > 0)
         emit_load(t->code, size, RCX, access_stack(t, -locals - (int)size, size, ACCESS_WRITE));
     emit_push(t, size, RBP);
+    emit_settle_stack(t);
     emit_load(t->code, size, RBP, in_register(HOST_ESP));
-    emit_move_stack(t, -locals);
+    move_stack(t, -locals);
     return true;
 }
 
@@ -127,6 +165,7 @@ bool translate_leave(Translator *t)
     Operand saved = access_memory(t, SEG_SS, at(RBP, 0), stack_size(t), size, ACCESS_READ);
     emit_load_extended(t->code, size, HOST_VALUE, saved);
     emit_lea(t->code, stack_size(t), HOST_ESP, at(RBP, size));
+    t->owed_to_stack = 0;
     emit_load(t->code, size, RBP, in_register(HOST_VALUE));
     return true;
 }

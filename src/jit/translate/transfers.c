@@ -25,8 +25,9 @@ static void emit_branch(Translator *t, unsigned opcode)
 {
     uint32_t eip = branch_target(t, t->line);
     int line = line_at(t, eip);
-    if (line < 0) {
-        emit_link(t, opcode, near_target(t, eip), eip <= t->line->eip);
+    emit_settle_stack(t);
+    if (line < 0 || (line == 0 && t->line->needs_tick)) {
+        emit_link(t, opcode, near_target(t, eip), t->line->needs_tick);
         return;
     }
     t->branches[t->branch_count++] =
@@ -56,6 +57,7 @@ bool translate_loop(Translator *t)
     Emitter *code = t->code;
     unsigned opcode = t->instruction->opcode;
     unsigned size = t->instruction->address_size;
+    emit_settle_stack(t);
     if (opcode != OPCODE_JCXZ)
         emit_lea(code, size, HOST_ECX, at(HOST_ECX, UINT32_MAX));
     emit_load_extended(code, size, RCX, in_register(HOST_ECX));
@@ -115,6 +117,7 @@ void emit_indirect(Translator *t, unsigned call_or_jump)
 {
     uint32_t space = (uint32_t)(t->block->position.space - t->jit->spaces);
     Operand table = displaced(IN_RUNTIME(lookup_tables), space * WORD_VALUES * sizeof(uint32_t));
+    emit_settle_stack(t);
     emit_lookup(t->code, has_mode(t, MODE_CODE32), table, call_or_jump);
     if (call_or_jump == INDIRECT_CALL)
         emit_return_check(t);
@@ -137,6 +140,12 @@ bool translate_indirect(Translator *t)
     return true;
 }
 
+void emit_return(Translator *t)
+{
+    emit_settle_stack(t);
+    emit_byte(t->code, X86_RET);
+}
+
 int bytes_released(const Translator *t)
 {
     return t->instruction->immediate_size ? (uint16_t)t->instruction->immediate : 0;
@@ -149,8 +158,8 @@ bool translate_return(Translator *t)
     unsigned size = code_size(t);
     emit_load_extended(t->code, size, HOST_ADDRESS, access_stack(t, 0, size, ACCESS_READ));
     emit_check_offset(t, HOST_ADDRESS);
-    emit_move_stack(t, (int)size + bytes_released(t));
+    move_stack(t, (int)size + bytes_released(t));
     emit_near_target(t, HOST_ADDRESS);
-    emit_byte(t->code, X86_RET);
+    emit_return(t);
     return true;
 }

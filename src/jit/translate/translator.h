@@ -4,14 +4,19 @@
 
 #include "jit/state.h"
 
+typedef struct Rule Rule;
+
 /* A guest instruction in the block. */
 typedef struct {
     Instruction instruction;
+    const Rule *rule;
     uint32_t eip;
     uint32_t place;
     uint8_t hints;
-    bool is_label;     /* A branch in the block leads here. */
-    bool is_loop_head; /* One of them leads backward. */
+    bool is_label;       /* A branch in the block leads here. */
+    bool has_plain_tick; /* One that leaves the flags alone is counted before it. */
+    bool carries_tick;   /* One that does not. */
+    bool needs_tick;     /* It jumps backward, and no tick is counted on the way to it. */
 } Line;
 
 /* A jump whose target is emitted later. */
@@ -30,23 +35,29 @@ typedef struct {
     unsigned mode;
     uint32_t code_limit;
     bool checks_itself;
+    bool keeps_fpu; /* It has x87 code in a loop, so the x87 is on the host at every label. */
 
     const Line *line; /* The one being translated... */
     const Instruction *instruction;
     Site *site;
     bool has_fpu;          /* ...and whether the x87 state is known to be on the host there. */
     bool holds_value;      /* HOST_VALUE must survive the next access to memory. */
-    bool owes_fpu_address; /* The last line was x87, and did not record its address. */
+    bool owes_fpu_address; /* The last x87 line did not record its address. */
     unsigned owed_to_bus;  /* The size of a write to the cell that is yet to be passed on. */
+    int owed_to_stack;     /* How far ESP has moved, and HOST_ESP has not yet. */
 
     size_t byte_count;
     size_t line_count;
+    size_t jump_count;
     size_t detour_count;
+    size_t carried_tick_count;
     size_t branch_count;
     uint8_t bytes[MAX_BLOCK_BYTES];
     uint8_t line_numbers[MAX_BLOCK_BYTES]; /* From 1, at the first byte of each line. */
     Line lines[MAX_BLOCK_INSTRUCTIONS];
+    Line *jumps[MAX_BLOCK_INSTRUCTIONS]; /* The lines whose rule BRANCHES. */
     Pending detours[MAX_DETOURS];
+    Pending carried_ticks[MAX_BLOCK_INSTRUCTIONS];
     Pending branches[MAX_BLOCK_INSTRUCTIONS];
 } Translator;
 
@@ -62,12 +73,14 @@ typedef enum {
     BRANCHES = 1 << 5,        /* To its immediate, relative to the next instruction. */
     ENDS_FLOW = 1 << 6,       /* What follows it may not be code. */
     MAY_STORE = 1 << 7,       /* Apart from WRITES_RM and pushes. */
+    CALLS = 1 << 8,
+    SETS_FLAGS = 1 << 9, /* All the arithmetic ones, or all but the carry; it reads no other. */
 } Trait;
 
-typedef struct {
+struct Rule {
     Translate *translate;
     unsigned traits;
-} Rule;
+};
 
 /* rules.c */
 const Rule *rule_for(const Instruction *instruction);
@@ -83,10 +96,18 @@ const uint8_t *guest_code_at(const Translator *t, uint32_t eip);
 
 /* block.c: rare paths, emitted after the block. */
 void add_detour(Translator *t, uint32_t displacement_at, Exit exit);
-void emit_tick(Translator *t);
+void emit_exit(Translator *t, Exit exit, uint32_t value);
 void emit_link(Translator *t, unsigned opcode, uint32_t target, bool ticks);
 /* The target for an offset in the block's own code segment. */
 uint32_t near_target(const Translator *t, uint32_t eip);
+
+/* ticks.c */
+void plan_ticks(Translator *t);
+/* Leaves the ticks that remain in RCX. */
+void emit_count_down(Emitter *code);
+void emit_plain_tick(Translator *t);
+void emit_carried_tick(Translator *t);
+void emit_carried_tick_exits(Translator *t);
 
 /* self_check.c */
 /* Checks the bytes of lines from the current one on. Returns the first line not checked. */
@@ -108,12 +129,16 @@ void emit_load_patched(Translator *t, HostRegister to, unsigned from_end, unsign
 void emit_step_unless_negative(Translator *t, bool is_wide);
 
 /* devices.c */
-bool can_use_bus(const Translator *t, const Rule *rule);
+bool can_use_bus(const Translator *t);
 Operand access_through_bus(Translator *t, Operand memory, unsigned size, Access access);
 void emit_owed_write(Translator *t);
 
 /* stack.c */
-void emit_move_stack(Translator *t, int by);
+/* Emits nothing: a run of pushes or pops moves HOST_ESP once, when it is settled. */
+void move_stack(Translator *t, int by);
+void emit_settle_stack(Translator *t);
+/* Whether the current line must start with nothing owed to the stack. */
+bool needs_settled_stack(const Translator *t);
 void emit_push(Translator *t, unsigned size, HostRegister from);
 void emit_push_constant(Translator *t, unsigned size, uint32_t value);
 
@@ -130,6 +155,7 @@ void emit_take_real_segment(Translator *t, SegmentIndex index);
 /* Follows a host CALL: checks that the guest came back to the next instruction. */
 void emit_return_check(Translator *t);
 void emit_indirect(Translator *t, unsigned call_or_jump);
+void emit_return(Translator *t);
 /* The operand of a RET. */
 int bytes_released(const Translator *t);
 
@@ -152,10 +178,21 @@ Translate translate_x87, translate_wait;
 
 /* x87.c */
 bool is_x87(const Instruction *instruction);
+void emit_need_fpu(Translator *t);
 
 static inline bool has_mode(const Translator *t, unsigned bits)
 {
     return t->mode & bits;
+}
+
+static inline bool may_leave(const Line *line)
+{
+    return line->rule->traits & (BRANCHES | CALLS | ENDS_FLOW);
+}
+
+static inline uint32_t site_number(const Translator *t)
+{
+    return (uint32_t)(t->site - t->jit->sites);
 }
 
 static inline uint32_t next_eip(const Translator *t)

@@ -60,7 +60,7 @@ static bool is_remembered(const Instruction *instruction)
     return instruction->opcode != ESCAPE_STATUS || instruction->reg != CONTROL_ROW;
 }
 
-static void emit_need_fpu(Translator *t)
+void emit_need_fpu(Translator *t)
 {
     if (t->has_fpu)
         return;
@@ -69,13 +69,23 @@ static void emit_need_fpu(Translator *t)
     t->has_fpu = true;
 }
 
-/* Of several in a row, only the last stores its address. An exit between them works it out. */
+/* Whether the x87 is sure to be given a later address, unless translated code is left first. */
+static bool is_superseded(const Translator *t)
+{
+    for (const Line *next = t->line + 1; next < t->lines + t->line_count; next++) {
+        if (next->is_label || next->hints || may_leave(next))
+            return false;
+        if (is_x87(&next->instruction))
+            return is_remembered(&next->instruction);
+    }
+    return false;
+}
+
+/* In straight code only the last stores its address. An exit before that works it out. */
 static void remember_address(Translator *t)
 {
-    const Line *next = t->line + 1;
-    if (next < t->lines + t->line_count && !next->is_label && is_remembered(&next->instruction))
-        t->owes_fpu_address = true;
-    else
+    t->owes_fpu_address = is_superseded(t);
+    if (!t->owes_fpu_address)
         emit_store_constant(t->code, 4, IN_CPU(fpu.last_code_offset), t->line->eip);
 }
 
