@@ -166,7 +166,7 @@ void interrupt_return(Cpu *cpu, unsigned size);
 uint32_t eflags_writable(const Cpu *cpu, unsigned size);
 void eflags_load(Cpu *cpu, uint32_t value, uint32_t mask);
 
-/* ---- x87.c ---- */
+/* ---- x87/execute.c ---- */
 
 void x87_reset(Fpu *fpu);
 void x87_execute(Cpu *cpu, const Instruction *in);

@@ -3,7 +3,7 @@
 
 #ifdef __x86_64__
 
-#include "cpu/float80_formats.h"
+#include "cpu/x87/float80_formats.h"
 #include "random_float.h"
 
 enum { TRIALS = 20000, TOLERATED_ULPS = 2 };

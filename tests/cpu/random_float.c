@@ -1,7 +1,7 @@
 /* Random x87 operands, drawn towards the edges of each format. */
 #include "random_float.h"
 
-#include "cpu/float80.h"
+#include "cpu/x87/float80.h"
 
 enum { BIAS = 0x3FFF };
 

@@ -3,7 +3,7 @@
 
 #ifdef __x86_64__
 
-#include "cpu/float80.h"
+#include "cpu/x87/float80.h"
 #include "random_float.h"
 
 #include <stdio.h>

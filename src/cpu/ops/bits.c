@@ -1,5 +1,5 @@
 /* Shifts, rotations, single bits and single flags. */
-#include "cpu/handlers.h"
+#include "cpu/ops/handlers.h"
 
 enum {
     COUNT_MASK = 31,

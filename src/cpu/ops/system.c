@@ -1,5 +1,5 @@
 /* The operating system's instructions: descriptor tables, control registers and identity. */
-#include "cpu/handlers.h"
+#include "cpu/ops/handlers.h"
 #include "cpu/protection.h"
 
 enum {

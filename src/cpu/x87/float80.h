@@ -2,8 +2,8 @@
  * The x87's arithmetic, apart from its register stack. An x86-64 host does it on its own x87, so
  * that the interpreter and the JIT agree to the last bit; any other host does it in software.
  */
-#ifndef EXTDOS_CPU_FLOAT80_H
-#define EXTDOS_CPU_FLOAT80_H
+#ifndef EXTDOS_CPU_X87_FLOAT80_H
+#define EXTDOS_CPU_X87_FLOAT80_H
 
 #include "cpu/cpu.h"
 

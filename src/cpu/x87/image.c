@@ -1,7 +1,8 @@
 /* The four layouts of the x87's environment: 16 or 32 bits, with selectors or linear addresses. */
-#include "cpu/x87_image.h"
+#include "cpu/x87/image.h"
 
-#include "cpu/handlers.h"
+#include "cpu/ops/handlers.h"
+#include "cpu/x87/stack.h"
 
 /* Each field is as wide as the operand size. */
 enum {

@@ -1,5 +1,5 @@
 /* Moves between registers, segment registers, memory and the stack. */
-#include "cpu/handlers.h"
+#include "cpu/ops/handlers.h"
 #include "cpu/protection.h"
 
 enum {

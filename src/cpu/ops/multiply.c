@@ -1,5 +1,5 @@
 /* Multiplication, division and decimal adjustment. */
-#include "cpu/handlers.h"
+#include "cpu/ops/handlers.h"
 
 /* AX, DX:AX or EDX:EAX. */
 INLINE uint64_t read_pair(const Cpu *cpu, unsigned size)

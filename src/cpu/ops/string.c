@@ -1,5 +1,5 @@
 /* String instructions, a page at a time where memory allows it, and ports. */
-#include "cpu/handlers.h"
+#include "cpu/ops/handlers.h"
 #include "cpu/protection.h"
 
 enum {

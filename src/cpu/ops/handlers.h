@@ -1,6 +1,6 @@
 /* What instruction handlers share: their tables, their operands and the arithmetic flags. */
-#ifndef EXTDOS_CPU_HANDLERS_H
-#define EXTDOS_CPU_HANDLERS_H
+#ifndef EXTDOS_CPU_OPS_HANDLERS_H
+#define EXTDOS_CPU_OPS_HANDLERS_H
 
 #include "cpu/access.h"
 #include "cpu/opcodes.h"

@@ -2,7 +2,7 @@
 #ifndef EXTDOS_CPU_X87_IMAGE_H
 #define EXTDOS_CPU_X87_IMAGE_H
 
-#include "cpu/float80.h"
+#include "cpu/x87/float80.h"
 
 void x87_store_image(Cpu *cpu, const Instruction *in, bool with_registers);
 void x87_load_image(Cpu *cpu, const Instruction *in, bool with_registers);
@@ -11,12 +11,6 @@ static inline void x87_set_control(Fpu *fpu, uint32_t value)
 {
     enum { WRITABLE = 0x1F3F, ALWAYS_SET = 0x40 };
     fpu->control = (value & WRITABLE) | ALWAYS_SET;
-}
-
-/* The physical register that is ST(index). */
-static inline unsigned x87_physical(const Fpu *fpu, unsigned index)
-{
-    return ((fpu->status >> X87_TOP_SHIFT) + index) & 7;
 }
 
 #endif

@@ -1,5 +1,5 @@
 /* Addition, subtraction, logic and comparison. */
-#include "cpu/handlers.h"
+#include "cpu/ops/handlers.h"
 
 #define BYTE_FLAGS_1(n) ((__builtin_parity(n) ? 0 : FLAG_PF) | ((n)&FLAG_SF))
 #define BYTE_FLAGS_4(n)                                                                            \

@@ -2,8 +2,8 @@
  * Finite numbers with 128 significant bits, for the software x87. A result that had to be cut has
  * its lowest bit set, so that rounding it to 64 bits is exact.
  */
-#ifndef EXTDOS_CPU_REAL_H
-#define EXTDOS_CPU_REAL_H
+#ifndef EXTDOS_CPU_X87_REAL_H
+#define EXTDOS_CPU_X87_REAL_H
 
 #include "base/base.h"
 

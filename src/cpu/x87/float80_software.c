@@ -1,5 +1,5 @@
 /* x87 arithmetic for hosts without an x87: the special cases and flags of each operation. */
-#include "cpu/float80_formats.h"
+#include "cpu/x87/float80_formats.h"
 
 enum {
     /* FPREM and the trigonometric functions give up on an exponent this far out. */

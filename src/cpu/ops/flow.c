@@ -1,5 +1,5 @@
 /* Jumps, calls, returns and the instructions that ask for an interrupt. */
-#include "cpu/handlers.h"
+#include "cpu/ops/handlers.h"
 #include "cpu/protection.h"
 
 INLINE uint32_t checked_target(Cpu *cpu, uint32_t target, unsigned size)

@@ -1,5 +1,5 @@
 /* Arithmetic and elementary functions to 128 bits. */
-#include "cpu/real.h"
+#include "cpu/x87/real.h"
 
 #define WIDE(high, low) ((Uint128)UINT64_C(high) << 64 | UINT64_C(low))
 

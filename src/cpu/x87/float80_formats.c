@@ -1,5 +1,5 @@
 /* Conversion and rounding for the software x87. */
-#include "cpu/float80_formats.h"
+#include "cpu/x87/float80_formats.h"
 
 enum {
     /* Brings an overflow or underflow back into range for its handler. */

@@ -1,5 +1,5 @@
 /* x87 arithmetic on the host's own x87, which is left empty, clear and with its control word. */
-#include "cpu/float80.h"
+#include "cpu/x87/float80.h"
 
 #ifdef __x86_64__
 

@@ -1,9 +1,9 @@
 /* The software x87's numbers, and how they are read from and rounded to each format. */
-#ifndef EXTDOS_CPU_FLOAT80_FORMATS_H
-#define EXTDOS_CPU_FLOAT80_FORMATS_H
+#ifndef EXTDOS_CPU_X87_FLOAT80_FORMATS_H
+#define EXTDOS_CPU_X87_FLOAT80_FORMATS_H
 
-#include "cpu/float80.h"
-#include "cpu/real.h"
+#include "cpu/x87/float80.h"
+#include "cpu/x87/real.h"
 
 typedef enum { ROUND_NEAREST, ROUND_DOWN, ROUND_UP, ROUND_TO_ZERO } Rounding;
 
