@@ -47,7 +47,9 @@ enum {
     CLIENT_DATA = CLIENT_SEGMENT | SEGMENT_WRITABLE,
     CLIENT_CODE = CLIENT_SEGMENT | SEGMENT_CODE | SEGMENT_READABLE,
     /* The flags that a client may set through a frame. */
-    CLIENT_FLAGS = FLAGS_ARITHMETIC | FLAG_TF | FLAG_IF | FLAG_DF,
+    CLIENT_FLAGS = FLAGS_ARITHMETIC | FLAG_TF | FLAG_IF | FLAG_DF | FLAG_NT,
+    /* A gate clears these. Tests of the CPU leave NT set, and an IRET would fault on it. */
+    FLAGS_OFF_IN_HANDLERS = FLAG_TF | FLAG_NT,
 };
 
 /*

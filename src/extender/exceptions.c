@@ -181,7 +181,7 @@ static bool offer_to_client(Client *client, CpuEvent event)
     }
     regs.cs = client->exceptions[event.vector].selector;
     regs.eip = client->exceptions[event.vector].offset;
-    set_flag(&regs, FLAG_IF | FLAG_TF, false);
+    set_flag(&regs, FLAG_IF | FLAGS_OFF_IN_HANDLERS, false);
     CpuFault fault = extender->cpu->faults[0];
     if (!client_resume(client, &regs))
         return true;

@@ -23,7 +23,7 @@ static void enter_protected_mode(Client *client)
     Extender *extender = client->extender;
     Cpu *cpu = extender->cpu;
     extender->real_system = cpu->system;
-    extender->real_flags = cpu->regs.eflags & MODE_FLAGS;
+    extender->real_flags = cpu->regs.eflags & MODE_FLAGS & ~FLAG_NT;
     cpu->regs.eflags = (cpu->regs.eflags & ~MODE_FLAGS) | FLAG_IOPL;
 
     CpuSystem system = {.supervised = true, .cr4 = cpu->system.cr4};
@@ -105,6 +105,7 @@ static Registers switched_registers(const Extender *extender)
     regs.eip = regs.edi;
     regs.fs = 0;
     regs.gs = 0;
+    set_flag(&regs, FLAG_NT, false);
     return regs;
 }
 
@@ -184,7 +185,7 @@ bool client_push_interrupt(Client *client, Registers *regs, ProtectedPointer han
         return false;
     regs->cs = handler.selector;
     regs->eip = handler.offset;
-    set_flag(regs, FLAG_TF, false);
+    set_flag(regs, FLAGS_OFF_IN_HANDLERS, false);
     return true;
 }
 
@@ -236,7 +237,7 @@ static void call_on_locked_stack(Client *client, FramePusher *push, ProtectedPoi
     unsigned depth = enter_locked_stack(client, &entry);
     entry.cs = client_selector(client, SELECTOR_ROM);
     entry.eip = services_return_address(extender->services).offset;
-    set_flag(&entry, FLAG_IF | FLAG_TF, false);
+    set_flag(&entry, FLAG_IF | FLAGS_OFF_IN_HANDLERS, false);
     if ((extra.data && !client_push(client, &entry, extra.data, (uint32_t)extra.size)) ||
         !push(client, &entry, target))
         fail_for_bad_stack(client, &entry);

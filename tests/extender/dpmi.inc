@@ -46,6 +46,8 @@ client_check_failed:
     int 21h
     expect_flag nc
     mov es, ax
+    push 7202h                          ; as a test for a 386 leaves the flags
+    popf
     mov ax, BITS_32
     call far [%%entry]
     expect_flag nc

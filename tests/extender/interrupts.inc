@@ -1,7 +1,14 @@
 ; Interrupts, exceptions and calls between the modes.
 %include "dpmi.inc"
 
+NESTED_TASK equ 4000h
+
 begin_client
+    pushf
+    pop ax
+    test ax, NESTED_TASK
+    expect_flag z
+
     ; A hook on Int 21h sees the call, and chains to the host, which returns results and flags.
     mov bl, 21h
     dpmi 0204h
@@ -38,6 +45,17 @@ begin_client
     mov ax, 6
     div bl
     expect al, 3
+
+    ; A handler starts with NT clear, so that its IRET works, and the caller gets its own back.
+    push NESTED_TASK | 202h
+    popf
+    int 0
+    pushf
+    pop ax
+    push 202h
+    popf
+    test ax, NESTED_TASK
+    expect_flag nz
 
     ; A page fault gives 1.0's frame the address, and is restarted once the page is committed.
     xor ebx, ebx
@@ -101,6 +119,8 @@ begin_client
     offset di, frame
     dpmi 0300h
     expect byte [frame + real.eax], 5, ae
+    test word [frame + real.flags], NESTED_TASK
+    expect_flag z
 
     ; A procedure gets words from the stack, and reaches protected mode through a callback.
     push ds

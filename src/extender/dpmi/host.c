@@ -263,7 +263,7 @@ static void serve_mode_switch(void *owner)
 
     Registers regs = real;
     if (client && client_map_psp(client, 0, 0) && give_first_selectors(client, &real, &regs)) {
-        set_flag(&regs, FLAG_CF, false);
+        set_flag(&regs, FLAG_CF | FLAG_NT, false);
         client_resume(client, &regs);
         return;
     }
