@@ -134,8 +134,12 @@ static bool stream_has_input(Dos *dos, OpenFile *file)
     const Spool *spool = &dos->spool;
     if (file->stream != STREAM_INPUT)
         return console_operations.has_input(dos, file);
-    return spool->position < spool->start + spool->length ||
-           console_input_state(dos->console) == INPUT_READY;
+    if (spool->position < spool->start + spool->length)
+        return true;
+    InputState state = console_input_state(dos->console);
+    if (state == INPUT_ENDED)
+        pc_note_hopeless_poll(dos->pc);
+    return state == INPUT_READY;
 }
 
 const FileOperations stream_operations = {

@@ -189,7 +189,7 @@ void pc_fail_for_lack_of_input(Pc *pc)
 }
 
 /* A program may poll for ever, too. One that works between its polls is left to it. */
-static void watch_for_starvation(Pc *pc)
+void pc_note_hopeless_poll(Pc *pc)
 {
     Starvation *watch = &pc->starvation;
     Nanoseconds now = pc_now(pc);
@@ -225,7 +225,7 @@ static InputState next_key(Pc *pc, uint16_t *word, bool take)
     if (state == INPUT_ENDED && input_may_come(pc))
         return INPUT_NOT_YET;
     if (state == INPUT_ENDED)
-        watch_for_starvation(pc);
+        pc_note_hopeless_poll(pc);
     if (state != INPUT_READY)
         return state;
     if (take)

@@ -72,6 +72,8 @@ bool pc_peek_typed_key(Pc *pc, uint16_t *key);
 void pc_flush_keys(Pc *pc);
 /* Ends the run, saying that the program waits for a key that can never come. */
 void pc_fail_for_lack_of_input(Pc *pc);
+/* The program has asked whether input is ready, and it never will be. */
+void pc_note_hopeless_poll(Pc *pc);
 
 /* ---- The screen, the keyboard and the mouse, as the user has them ---- */
 

@@ -14,10 +14,14 @@ test_waiting_for_a_key_after_the_end_of_stdin_ends_the_run() {
 
 test_polling_for_ever_after_the_end_of_stdin_ends_the_run() {
     # mov ah, 1; int 16h; jz $-4
-    printf '\xB4\x01\xCD\x16\x74\xFA' >poll.com
-    run extdos --timeout 20 --clock 2001-01-01T00:00:00 poll.com
-    expect_status 125
-    expect_contains "$ERR" "stdin has ended"
+    printf '\xB4\x01\xCD\x16\x74\xFA' >bios.com
+    # mov ah, 0Bh; int 21h; jmp $-4
+    printf '\xB4\x0B\xCD\x21\xEB\xFA' >dos.com
+    for program in bios.com dos.com; do
+        run extdos --timeout 20 --clock 2001-01-01T00:00:00 $program
+        expect_status 125
+        expect_contains "$ERR" "stdin has ended"
+    done
 }
 
 test_an_unhandled_real_mode_fault_ends_the_run() {
