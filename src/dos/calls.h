@@ -55,7 +55,8 @@ DosHandler call_fcb_open, call_fcb_create, call_fcb_close, call_fcb_read, call_f
 /* handles.c */
 DosHandler call_open, call_create, call_create_new, call_open_extended, call_create_unique,
     call_close, call_read, call_write, call_seek, call_duplicate, call_force_duplicate,
-    call_get_file_time, call_set_file_time, call_lock, call_commit, call_set_handle_count;
+    call_get_file_time, call_set_file_time, call_set_lesser_time, call_lock, call_commit,
+    call_set_handle_count;
 
 /* ioctl.c */
 DosHandler call_get_device_info, call_set_device_info, call_transfer_control, call_is_input_ready,

@@ -291,6 +291,12 @@ DosError call_set_file_time(Dos *dos, Registers *regs)
     return file ? sft_set_stamp(dos, file, join16(regs->dx, regs->cx)) : DOS_INVALID_HANDLE;
 }
 
+/* A file has one time, that of its last write. DJGPP's utime fails unless the others are taken. */
+DosError call_set_lesser_time(Dos *dos, Registers *regs)
+{
+    return handle_file(dos, regs->bx) ? DOS_OK : DOS_INVALID_HANDLE;
+}
+
 DosError call_lock(Dos *dos, Registers *regs)
 {
     OpenFile *file = handle_file(dos, regs->bx);

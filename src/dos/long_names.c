@@ -174,6 +174,9 @@ DosError call_long_attributes(Dos *dos, Registers *regs)
         if (!volume->set_time)
             return DOS_ACCESS_DENIED;
         return volume->set_time(dos, &path, stamp_to_host(dos, join16(regs->di, regs->cx)));
+    case SET_ACCESSED:
+    case SET_CREATED:
+        return DOS_OK;
     case GET_CREATED:
         regs->si = 0;
         /* fall through */

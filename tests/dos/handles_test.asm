@@ -42,6 +42,9 @@ begin_checks
     mov cx, 6000h
     mov dx, 1234h
     dos_ok 5701h
+    mov dx, 2345h                       ; the other two times leave it alone
+    dos_ok 5705h
+    dos_ok 5707h
     mov cx, 1
     dos_ok 4000h, "x"
     dos_ok 3E00h
