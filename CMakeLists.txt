@@ -58,10 +58,10 @@ set_source_files_properties(src/host/outline_font.c PROPERTIES COMPILE_OPTIONS
                             "-isystem${FREETYPE_HEADERS}")
 if(EXTDOS_SANITIZE)
   target_compile_options(extdos_core PRIVATE -fsanitize-coverage=inline-8bit-counters,pc-table)
-  # Their loops over empty arrays add 0 to NULL, which this check cannot be told to pass.
-  file(GLOB_RECURSE windows_sources src/win16/*.c)
-  set_source_files_properties(${windows_sources} PROPERTIES COMPILE_OPTIONS
-                              -fno-sanitize=pointer-overflow)
+  # Seeing comparisons lets the fuzzer find signatures and keywords; elsewhere it only costs time.
+  file(GLOB parser_sources src/format/*.c src/debug/*.c src/machine/values.c)
+  set_source_files_properties(${parser_sources} PROPERTIES COMPILE_OPTIONS
+                              -fsanitize-coverage=trace-cmp)
 endif()
 
 add_executable(extdos ${cli_sources})

@@ -3,7 +3,9 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    put_file("t.com", "fuzz/panels.com", data, size);
-    run_on_a_desk(make_machine(0), "t.com");
+    put_file("t.com", "guest/fuzz/panels.com", data, size);
+    Extdos *model = make_machine(0);
+    type_at_random(model, (Bytes){data, size}, DESK_SIZE);
+    run_desk(make_desk(model, (const char *[]){"t.com", NULL}), model);
     return 0;
 }

@@ -22,9 +22,10 @@ seed_executable() {
 }
 
 seed_program() {
-    local file
-    for file in $(find "$GUEST" -type f -size -32k); do
-        { cat "$file" && bytes 20; } >"$(basename "$(dirname "$file")")-${file##*/}"
+    local file choices
+    for file in $(find "$GUEST" "$GUEST"/../examples/*.sys -type f ! -path "*/fuzz/*" -size -32k); do
+        [[ $file == *.sys ]] && choices=60 || choices=20
+        { cat "$file" && bytes $choices; } >"$(basename "$(dirname "$file")")-${file##*/}"
     done
 }
 
@@ -66,30 +67,69 @@ seed_instructions() {
         }'
 }
 
-# caller.asm has the layout. Each range is a service, and its first and last AH and last AL.
-seed_calls() {
+# A puppet's list of calls, after that many bytes of choices. Most calls are from one group.
+generate_calls() {
     SHORT_PASS=10
     generate '
-        function write_seed(    ranges, count, theme, range, call, high, i) {
-            count = split("7 13 48 3,7 50 74 18,7 78 108 7,7 113 113 170,7 68 68 17,0 0 28 52," \
-                "0 79 79 10,3 135 194 8,15 0 0 52,16 64 93 4,16 222 222 11,25 0 17 1,25 136 143 1," \
-                "14 0 14 12,14 0 5 12,13 22 22 138,13 74 74 3,3 16 43 40,6 0 7 1,1 0 25 9," \
-                "26 0 255 255,27 0 255 255,28 0 255 24,30 0 0 0", ranges, ",")
-            theme = file % count + 1
-            put(32 * below(2) + below(2), 1)
-            put(ranges[theme] ~ /^14/ ? 1 + below(2) : below(5) < 3 ? 0 : below(3), 1)
-            for (call = 0; call < 200; call++) {
-                split(ranges[below(4) ? theme : below(count) + 1], range, " ")
-                high = range[2] + below(range[3] - range[2] + 1)
-                put(range[1], 1)
-                put(range[1] < 26 ? below(128) : 0, 1)
-                put(high * 256 + below(range[4] + 1), 2)
-                for (i = 0; i < 5; i++)
-                    put(i == 2 && range[1] >= 26 ? (below(4) ? 960 + below(27) : below(162)) : \
-                        i == 1 && range[1] == 0 ? edgy() % 256 : edgy(), 2)
-                put(below(8) ? 0 : edgy(), 2)
+        function write_seed(    call, theme) {
+            put(below(2) + 32 * below(2) + (below(8) ? 0 : 2 * below(16)), 1)
+            put(below(256), '"$1"' - 1)
+            theme = below(5) ? below(256) : 0
+            for (call = 0; call < 250; call++) {
+                put(below(3) ? theme : below(256), 1)
+                put(below(256), 1)
+                put(below(2 ^ 32), 4)
             }
         }'
+}
+
+seed_calls() {
+    generate_calls 2
+}
+
+seed_desk() {
+    generate_calls 2
+}
+
+seed_windows() {
+    generate_calls 1
+}
+
+# The resources are the last ten KiB of the program, in the order of its uses.
+seed_resources() {
+    local use
+    SHORT_PASS=30
+    for use in {0..9}; do
+        tail -c $(((10 - use) * 1024)) "$GUEST/fuzz/resources.exe" | head -c 200 >$use
+        bytes 0$use >>$use
+    done
+    {
+        bytes 0100 0900 0003 00100000 0400 00000000 0000
+        bytes 08000000 fa02 0000 0300 0000 ff000000  04000000 2d01 0000
+        bytes 07000000 1804 2000 2000 0000 0000  0a000000 2403 0300 0000 0000 2000 0500 0500 2000
+        bytes 07000000 2105 0200 4142 0500 0500  08000000 320a 0500 0500 0100 0000 4100
+        bytes 28000000 430f 2000cc00 0000 0200 0200 0000 0000 1000 1000 0000 0000
+        bytes 28000000 02000000 02000000 0100 0100 && head -c 36 /dev/zero
+        bytes 04000000 f001 0000  03000000 0000  0a
+    } >metafile
+    printf '; Note\r\n[a]\r\nA = "1"\r\nB=\r\n\r\n[Other]\r\nA=2\x0b' >profile
+}
+
+seed_options() {
+    SHORT_PASS=3000
+    printf '%s\n' '[extdos]' 'drive = D=tools:ro' 'env = A=1' 'text = yes' 'memory = 16MiB' \
+        'clock = 1994-03-01T12:00' 'timeout = 0.5 ; short' 'dos-version: 6.22' 'desktop = 800x600' \
+        'cpu = 386' 'gdb = 0' 'max-output = 1K' 'keys = a' >settings
+    iconv -t UTF-16 settings >wide
+    echo 'é{Enter}{{}{Ctrl+Alt+F1}{Wait 50}{Click 1,2}{Hold Shift}{Release Shift}' >script
+    printf '\e[1;5A\eOP\e[15~\e[<0;3;4M\e[M !!\e[[A\e[13;2u\eaé' >keystrokes
+}
+
+seed_debugger() {
+    printf '%s\n' 's 3' n r x87 'u cs:ip 4' 'd ds:100 20' bt f 'until ip+5' c help >moving
+    printf '%s\n' 'p (ax+[ds:si])*2>>1' 'set bx -1' 'e 200 1 "a"' 'search 0:0 100 cd 21' \
+        'b 110 if ax==1&&cx!=0' 'b int 21 4c' 'w 200 2' b c 'delete 1' 'catch all off' >changing
+    printf '%s\n' gdt ldt idt pages arena files ems xms dpmi 'selector 8' 'symbols t.com' q >tables
 }
 
 seed_batch() {
@@ -98,7 +138,8 @@ seed_batch() {
     printf '%s\n' 'md a' 'cd a' 'echo x>>b.txt' 'copy /b b.txt+b.txt c.*' 'ren *.txt *.d?c' \
         'dir /w /s' 'type b.doc | find "x" >%TEMP%\d' 'del *.*' 'cd ..' 'rd a' >files
     printf '%s\n' 'prompt $p$g$t' 'path c:\;z:' 'if exist nul call t.bat' 'command /c ver' \
-        'truename "a b\.."' 'choice /c:ab <t.bat' 'pause' 'cls' >others
+        'truename "a b\.."' 'choice /c:ab <t.bat' 'pause' 'cls' 'chcp 850' 'date' 'vol' \
+        'run386 -maxreal 1 t.bat' 'dos4gw t' 'lh mem' >others
     iconv -t UTF-16 flow >wide
 }
 
@@ -142,9 +183,4 @@ seed_panel() {
     at=$(LC_ALL=C grep -obUaP '\xC0\xC3' "$GUEST/desk/form.com" | tail -1 | cut -d: -f1)
     tail -c +$((at + 1)) "$GUEST/desk/form.com" >library
     tail -c +$((3 + 14 + 1)) library >stream
-}
-
-seed_desk() {
-    SHORT_PASS=20
-    cp "$GUEST"/desk/*.com .
 }

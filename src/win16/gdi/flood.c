@@ -23,7 +23,8 @@ static bool is_open(const Flood *flood, int x, int y)
 static void mark_open_pixels(Flood *flood, Colour colour, bool fills_that_colour)
 {
     const Region *reach = dc_reach(flood->dc);
-    for (const Rect *part = reach->rects; part < reach->rects + reach->count; part++) {
+    for (int i = 0; i < reach->count; i++) {
+        const Rect *part = &reach->rects[i];
         for (int y = part->top; y < part->bottom; y++) {
             for (int x = part->left; x < part->right; x++)
                 *mark_at(flood, x, y) = (*pixel_at(flood->dc, x, y) == colour) == fills_that_colour;

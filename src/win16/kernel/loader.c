@@ -147,7 +147,8 @@ static size_t segments_ours(const Module *module)
 void module_adopt_segments(Win *win, Module *module)
 {
     const NeModule *ne = &module->ne;
-    for (const NeEntry *entry = ne->entries; entry < ne->entries + ne->entry_count; entry++) {
+    for (size_t i = 0; i < ne->entry_count; i++) {
+        const NeEntry *entry = &ne->entries[i];
         if (entry->segment && !(ne->segments[entry->segment - 1].flags & NE_SEGMENT_DATA))
             patch_prologue(win, module, entry);
     }

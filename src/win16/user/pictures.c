@@ -213,7 +213,8 @@ static Handle load_icon(Win *win, Handle instance, const char *name, bool is_cur
     User *user = win->user;
     const Module *module = module_of(win, instance);
     Handle owner = module ? module->handle : 0;
-    for (LoadedIcon *loaded = user->icons; loaded < user->icons + user->icon_count; loaded++) {
+    for (int i = 0; i < user->icon_count; i++) {
+        const LoadedIcon *loaded = &user->icons[i];
         const Global *global = global_of(win, loaded->handle);
         if (loaded->module == owner && loaded->is_cursor == is_cursor &&
             strcasecmp(loaded->name, name) == 0 && global && global->owner == owner)

@@ -89,7 +89,8 @@ bool timer_message(Win *win, Filter filter, Message *message)
     User *user = win->user;
     uint32_t now = user->timer_count ? win_milliseconds(win) : 0;
     Timer *first = NULL;
-    for (Timer *timer = user->timers; timer < user->timers + user->timer_count; timer++) {
+    for (int i = 0; i < user->timer_count; i++) {
+        Timer *timer = &user->timers[i];
         if (timer->task == current_task(win) && (int32_t)(now - timer->due) >= 0 &&
             filter_passes(win, filter, timer->window, timer->message) &&
             (!first || (int32_t)(first->due - timer->due) > 0))
