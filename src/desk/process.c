@@ -16,13 +16,10 @@ enum {
 void desk_to_codepage(Desk *desk, const char *from, char *into, size_t capacity)
 {
     size_t length = 0;
-    for (size_t left = strlen(from); left > 0 && length + 1 < capacity; length++) {
-        uint32_t character = UNICODE_REPLACEMENT;
-        size_t used = utf8_decode((const uint8_t *)from, left, &character);
-        if (!codepage_from_unicode(&desk->model->codepage, character, (uint8_t *)into + length))
+    for (; *from && length + 1 < capacity; length++) {
+        uint32_t letter = utf8_take_letter(&from);
+        if (!codepage_from_unicode(&desk->model->codepage, letter, (uint8_t *)into + length))
             into[length] = '?';
-        from += used;
-        left = used ? left - used : 0;
     }
     into[length] = '\0';
 }

@@ -125,15 +125,10 @@ bool codepage_to_utf8(Codepage *codepage, const char *from, char *into, size_t c
 bool codepage_from_utf8(Codepage *codepage, const char *from, char *into, size_t capacity)
 {
     size_t used = 0;
-    for (size_t left = strlen(from); left > 0; used++) {
-        uint32_t character;
-        uint8_t byte;
-        size_t length = utf8_decode((const uint8_t *)from, left, &character);
-        if (!length || used + 1 >= capacity || !codepage_from_unicode(codepage, character, &byte))
+    for (; *from; used++) {
+        if (used + 1 >= capacity ||
+            !codepage_from_unicode(codepage, utf8_take_letter(&from), (uint8_t *)into + used))
             return false;
-        into[used] = (char)byte;
-        from += length;
-        left -= length;
     }
     if (used < capacity)
         into[used] = '\0';

@@ -7,6 +7,7 @@
 enum {
     CODEPAGE_DEFAULT = 437,
     CODEPAGE_HIGH_HALF = 0x80,
+    UNICODE_NO_BREAK_SPACE = 0xA0,
     UNICODE_REPLACEMENT = 0xFFFD,
     UTF8_MAX_BYTES = 4,
 };
@@ -34,5 +35,9 @@ bool codepage_from_utf8(Codepage *codepage, const char *from, char *into, size_t
 size_t utf8_encode(uint32_t character, uint8_t into[UTF8_MAX_BYTES]);
 /* Returns the bytes used, or 0 if more are needed. A bad byte gives UNICODE_REPLACEMENT. */
 size_t utf8_decode(const uint8_t *bytes, size_t length, uint32_t *character);
+/* The letter with a combining accent on it, or 0 if no code page has such a thing. */
+uint32_t unicode_add_accent(uint32_t letter, uint32_t accent);
+/* Moves past a string's next character, and any accents that join it. */
+uint32_t utf8_take_letter(const char **text);
 
 #endif

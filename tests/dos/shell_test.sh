@@ -115,6 +115,21 @@ test_a_batch_file_in_utf8_names_host_files() {
     expect_lines found
     batch < <(printf 'type caf\x82.txt\n')
     expect_lines found
+    # With a no-break space, and the accent apart from its letter.
+    batch < <(printf 'type\xC2\xA0cafe\xCC\x81.txt\n')
+    expect_lines found
+    mv café.txt $'cafe\xCC\x81.txt'
+    batch <<<'type café.txt'
+    expect_lines found
+}
+
+test_letters_that_the_code_page_lacks_are_reported_and_match_nothing() {
+    touch abc.txt
+    batch <<<$'rem три\n:: три'
+    expect_equal "$STATUS$ERR" 0
+    batch <<<'del три.txt'
+    expect_contains "$ERR" --codepage
+    [ -e abc.txt ] || fail "another file was deleted"
 }
 
 test_endless_recursion_meets_a_stated_limit() {

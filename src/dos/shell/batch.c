@@ -23,6 +23,8 @@ struct Batch {
     uint32_t start;
     uint32_t position;
     bool is_over;
+    bool line_has_lost_letters;
+    bool has_told_of_letters;
     unsigned shifts;
     unsigned jumps;
     char words[COMMAND_LINE_BYTES + DOS_PATH_BYTES]; /* %0 and the arguments. */
@@ -97,39 +99,72 @@ static DosError load_batch(Dos *dos, Batch *batch, const Path *path, const char 
     return sft_release(dos, file);
 }
 
-static bool read_character(Dos *dos, Batch *batch, OpenFile *file, uint8_t *byte)
+static bool read_character(Dos *dos, Batch *batch, OpenFile *file, uint32_t *character)
 {
     uint8_t units[UTF8_MAX_BYTES];
     uint32_t length = batch->encoding >= TEXT_UTF16_LITTLE ? 2 : 1;
     uint32_t done;
     if (sft_read(dos, file, units, length, &done) || done < length)
         return false;
-    uint32_t character = *byte = units[0];
+    *character = units[0];
     if (batch->encoding == TEXT_UTF8) {
-        while (!utf8_decode(units, length, &character) && length < sizeof units &&
+        while (!utf8_decode(units, length, character) && length < sizeof units &&
                !sft_read(dos, file, units + length, 1, &done) && done)
             length++;
     } else if (batch->encoding != TEXT_CODEPAGE) {
-        character = batch->encoding == TEXT_UTF16_LITTLE ? load16(units) : units[0] << 8 | units[1];
+        *character =
+            batch->encoding == TEXT_UTF16_LITTLE ? load16(units) : units[0] << 8 | units[1];
     }
-    if (batch->encoding != TEXT_CODEPAGE && !codepage_from_unicode(dos->codepage, character, byte))
-        *byte = '?';
-    batch->position += *byte == CTRL_Z ? 0 : length;
-    return *byte != CTRL_Z;
+    batch->position += *character == CTRL_Z ? 0 : length;
+    return *character != CTRL_Z;
+}
+
+/* The usual stand-in, a question mark, would be a wildcard for DEL. */
+static char to_codepage(Dos *dos, Batch *batch, uint32_t character)
+{
+    uint8_t byte = (uint8_t)character;
+    if (batch->encoding == TEXT_CODEPAGE)
+        return (char)byte;
+    if (character == UNICODE_NO_BREAK_SPACE)
+        return ' ';
+    if (codepage_from_unicode(dos->codepage, character, &byte))
+        return (char)byte;
+    batch->line_has_lost_letters = true;
+    return '_';
 }
 
 /* A line that is too long fills `line` to its last byte, so that it is refused. */
 static bool read_batch_line(Dos *dos, Batch *batch, OpenFile *file, char *line, size_t capacity)
 {
     size_t length = 0;
-    uint8_t byte;
+    uint32_t character;
+    uint32_t previous = 0;
     bool has_more;
-    while ((has_more = read_character(dos, batch, file, &byte)) && byte != batch->line_end) {
-        if (byte != '\r' && byte != '\n' && byte != '\0' && length + 1 < capacity)
-            line[length++] = (char)byte;
+    batch->line_has_lost_letters = false;
+    while ((has_more = read_character(dos, batch, file, &character)) &&
+           character != batch->line_end) {
+        if (character == '\r' || character == '\n' || character == '\0' || length + 1 >= capacity)
+            continue;
+        uint32_t accented = unicode_add_accent(previous, character);
+        length -= accented != 0;
+        previous = accented ? accented : character;
+        line[length++] = to_codepage(dos, batch, previous);
     }
     line[length] = '\0';
     return has_more || length > 0;
+}
+
+static void tell_of_lost_letters(Dos *dos, Batch *batch, const char *line)
+{
+    line += strspn(line, BLANKS "@");
+    if (!batch->line_has_lost_letters || batch->has_told_of_letters || *line == ':' ||
+        take_keyword(&line, "REM"))
+        return;
+    batch->has_told_of_letters = true;
+    services_notice(dos->services,
+                    "%s has characters that code page %u lacks, which are read as _; choose "
+                    "another with --codepage",
+                    batch->path.text, dos->codepage->number);
 }
 
 /* Unlike take_word, this keeps the quotes. */
@@ -182,6 +217,7 @@ static bool next_line(Shell *shell, Text *line)
     }
     bool has_line = read_batch_line(shell->dos, batch, file, raw, sizeof raw);
     sft_release(shell->dos, file);
+    tell_of_lost_letters(shell->dos, batch, raw);
     expand(shell, raw, line);
     return has_line;
 }

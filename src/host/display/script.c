@@ -81,16 +81,16 @@ static bool add_key(Parser *parser, UserAction action, Key key)
 /* Moves `*text` past one character. */
 static bool take_character(Parser *parser, const char **text, Key *key)
 {
-    uint32_t character = UNICODE_REPLACEMENT;
+    const char *start = *text;
+    uint32_t character = utf8_take_letter(text);
     uint8_t byte;
-    size_t length = utf8_decode((const uint8_t *)*text, strnlen(*text, UTF8_MAX_BYTES), &character);
     if (character == UNICODE_REPLACEMENT)
         return error_set(parser->error, EXIT_FAILED, "--keys must be UTF-8 text");
     if (!codepage_from_unicode(parser->codepage, character, &byte))
         return error_set(parser->error, EXIT_FAILED,
                          "--keys has '%.*s', which code page %u lacks; choose one with --codepage",
-                         (int)length, *text, parser->codepage->number);
-    *text += length + (byte == '\r' && (*text)[1] == '\n');
+                         (int)(*text - start), start, parser->codepage->number);
+    *text += byte == '\r' && **text == '\n';
     key->code = byte == '\n' ? '\r' : byte;
     return true;
 }
