@@ -6,9 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MOST_NESTED_FILES = 8 };
+enum { MOST_NESTED_FILES = 8, BYTE_ORDER_MARK = 0xFEFF };
 
-static const char blanks[] = " \t\r\n\x1A";
+static const char blanks[] = " \t\r\n";
 
 typedef struct {
     char **items;
@@ -43,16 +43,43 @@ static char *end_word(char *word)
     return from;
 }
 
-static char *read_file(const char *path)
+/* UTF-16, in place. There is no table of the code page here, so only ASCII can be kept. */
+static void narrow(char *text, size_t size, bool is_big_endian)
+{
+    static const char complaint[] = "A response file in UTF-16 may hold only ASCII.\n";
+    for (size_t at = 0; at + 1 < size; at += 2) {
+        unsigned unit =
+            (unsigned char)text[at + !is_big_endian] << 8 | (unsigned char)text[at + is_big_endian];
+        if (unit > '~' && unit != BYTE_ORDER_MARK) {
+            write(STDERR_FILENO, complaint, strlen(complaint));
+            _exit(EXIT_FAILURE);
+        }
+        text[at / 2] = unit == BYTE_ORDER_MARK ? ' ' : (char)unit;
+    }
+    text[size / 2] = '\0';
+}
+
+static void make_plain(char *text, size_t size)
 {
     static const char mark[] = "\xEF\xBB\xBF";
+    if (size >= 2 && (!text[1] || memcmp(text, "\xFF\xFE", 2) == 0))
+        narrow(text, size, false);
+    else if (size >= 2 && (!text[0] || memcmp(text, "\xFE\xFF", 2) == 0))
+        narrow(text, size, true);
+    while (strncmp(text, mark, strlen(mark)) == 0)
+        text = (char *)memset(text, ' ', strlen(mark)) + strlen(mark);
+    text[strcspn(text, "\x1A")] = '\0';
+}
+
+static char *read_file(const char *path)
+{
     int file = open(path, O_RDONLY | O_BINARY);
     if (file < 0)
         return NULL;
     off_t size = lseek(file, 0, SEEK_END);
     char *text = size >= 0 && lseek(file, 0, SEEK_SET) == 0 ? calloc(size + 1, 1) : NULL;
-    if (text && read(file, text, size) >= 3 && memcmp(text, mark, strlen(mark)) == 0)
-        memset(text, ' ', strlen(mark));
+    if (text && read(file, text, size) == size)
+        make_plain(text, size);
     close(file);
     return text;
 }

@@ -3,11 +3,14 @@
 
 #include "host/text_file.h"
 
+#include <ctype.h>
 #include <ini.h>
 #include <stdlib.h>
 #include <strings.h>
 
 enum { MOST_BYTES = 1 * MIB };
+
+#define BLANKS " \t"
 
 typedef struct {
     Extdos *machine;
@@ -32,7 +35,7 @@ static char *read_line(char *into, int capacity, void *owner)
     Reader *reader = owner;
     if (!*reader->next)
         return NULL;
-    const char *start = reader->next + strspn(reader->next, " \t");
+    const char *start = reader->next + strspn(reader->next, BLANKS);
     size_t length = strcspn(start, "\n");
     reader->next = start + length + (start[length] == '\n');
     reader->line++;
@@ -47,6 +50,44 @@ static char *read_line(char *into, int capacity, void *owner)
     return into;
 }
 
+/* inih knows only comments that start with a semicolon, and leaves quotes on. */
+static bool trim_value(char *value)
+{
+    char *comment;
+    if (*value == '"' || *value == '\'') {
+        char *closing = strrchr(value + 1, *value);
+        if (!closing)
+            return false;
+        comment = closing + 1 + strspn(closing + 1, BLANKS);
+        if (!*comment || *comment == '#') {
+            *closing = '\0';
+            memmove(value, value + 1, closing - value);
+            return true;
+        }
+    }
+    for (comment = value; (comment = strchr(comment, '#')); comment++) {
+        if (comment > value && strchr(BLANKS, comment[-1]))
+            break;
+    }
+    while (comment && comment > value && strchr(BLANKS, comment[-1]))
+        *--comment = '\0';
+    return true;
+}
+
+static bool set_option(Extdos *machine, const char *given_name, const char *given_value)
+{
+    char name[INI_MAX_LINE];
+    char value[INI_MAX_LINE];
+    snprintf(name, sizeof name, "%s", given_name);
+    snprintf(value, sizeof value, "%s", given_value);
+    for (char *at = name; *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    if (!trim_value(value))
+        return error_set(&machine->error, EXIT_FAILED,
+                         "a quote is never closed; a ; after a space starts a comment, even there");
+    return extdos_set(machine, name, value);
+}
+
 static int take_setting(void *owner, const char *section, const char *name, const char *value)
 {
     Reader *reader = owner;
@@ -56,7 +97,7 @@ static int take_setting(void *owner, const char *section, const char *name, cons
                   section);
         return refuse(reader, &machine->error);
     }
-    return extdos_set(machine, name, value) || refuse(reader, &machine->error);
+    return set_option(machine, name, value) || refuse(reader, &machine->error);
 }
 
 bool read_configuration(Extdos *machine, const char *path)

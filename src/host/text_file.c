@@ -1,6 +1,8 @@
 /* Reading whole host files, and text in the forms that editors give it. */
 #include "host/text_file.h"
 
+#include "host/codepage.h"
+
 #include <errno.h>
 #include <iconv.h>
 #include <stdio.h>
@@ -77,16 +79,37 @@ static char *to_utf8(const char *encoding, char *wide, size_t *length)
 static void tidy(char *text)
 {
     static const char mark[] = "\xEF\xBB\xBF";
+    static const char no_break_space[] = "\xC2\xA0";
     const char *from = text;
     while (strncmp(from, mark, strlen(mark)) == 0)
         from += strlen(mark);
     for (; *from && *from != CTRL_Z; from++) {
-        if (*from != '\r')
+        if (strncmp(from, no_break_space, strlen(no_break_space)) == 0) {
+            *text++ = ' ';
+            from++;
+        } else if (*from != '\r') {
             *text++ = *from;
-        else if (from[1] != '\n')
+        } else if (from[1] != '\n') {
             *text++ = '\n';
+        }
     }
     *text = '\0';
+}
+
+bool text_is_wide(const char *text, size_t length)
+{
+    return wide_encoding((const uint8_t *)text, length) != NULL;
+}
+
+bool text_looks_like_utf8(const char *text)
+{
+    bool is_beyond_ascii = false;
+    for (uint32_t letter = 0; *text; is_beyond_ascii |= letter >= CODEPAGE_HIGH_HALF) {
+        letter = utf8_take_letter(&text);
+        if (letter == UNICODE_REPLACEMENT)
+            return false;
+    }
+    return is_beyond_ascii;
 }
 
 char *text_file_read(const char *path, size_t most, Error *error)

@@ -100,6 +100,7 @@ test_a_configuration_file_works_however_it_was_saved() {
     sed 's/$/\r/' lf.ini >crlf.ini
     { printf '\xEF\xBB\xBF'; cat crlf.ini; printf '\x1A'; } >marked.ini
     iconv -t UTF-16 crlf.ini >wide.ini
+    printf 'ENV\xC2\xA0= A=1  # One\nenv = "B=two words" # Two\nText = '\''yes'\''\n' >typed.ini
     for file in *.ini; do
         expect_equal "$(extdos --config "$file" shell -c set | grep '^[AB]=' | xargs)" "A=1 B=two words"
     done
@@ -112,6 +113,8 @@ test_a_bad_configuration_file_is_refused_by_line() {
     expect_refusal 125 "syntax.ini:3: expected" --config syntax.ini x.com
     printf 'env = A=%0300d\n' 0 >long.ini
     expect_refusal 125 "long.ini:1: the line is longer" --config long.ini x.com
+    echo 'env = "A=1 ;2"' >quote.ini
+    expect_refusal 125 "quote.ini:1: a quote is never closed" --config quote.ini x.com
     expect_refusal 125 "cannot read none.ini" --config none.ini x.com
 }
 

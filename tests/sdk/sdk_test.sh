@@ -32,6 +32,13 @@ test_one_program_works_under_every_host() {
             expect_status 7
         done
     done
+    { printf '\xEF\xBB\xBF' && cat more.rsp && printf '\x1Ax'; } >marked.rsp
+    iconv -t UTF-16 more.rsp >wide.rsp
+    iconv -t UTF-16BE more.rsp >big.rsp
+    for file in ./*.rsp; do
+        run extdos --timeout 20 library.exe "@${file#./}"
+        expect_equal "$file $OUT" "$file [c][d e]done"
+    done
 }
 
 test_streams_are_text_unless_binary_is_asked_for() {

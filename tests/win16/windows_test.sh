@@ -91,6 +91,24 @@ test_a_screenshot_repeats_exactly_and_has_the_size_of_the_desktop() {
     expect_equal "$(od -An -tx1 -j16 -N8 first.png)" " 00 00 03 20 00 00 02 58"
 }
 
+test_a_profile_file_works_however_it_was_saved() {
+    printf '[First]\r\nname=café\r\n[Last]\r\nend=.' >utf8
+    iconv -f UTF-8 -t LATIN1 utf8 >ansi
+    tr -d '\r' <ansi >lf
+    tr -d '\n' <ansi >cr
+    { cat ansi && printf '\x1Amore'; } >ended
+    { printf '\xEF\xBB\xBF' && cat utf8; } >marked
+    iconv -f UTF-8 -t UTF-16 utf8 >wide
+    for form in ansi lf cr ended utf8 marked wide; do
+        cp $form t.ini
+        windows "$GUEST/win16/profile.exe"
+        expect_equal "$form $OUT" "$form "$'caf\xE9.'
+        windows "$GUEST/win16/profile.exe"
+        expect_equal "$form $OUT" "$form "$'d\xE9j\xE0.'
+    done
+    expect_contains "$(cat t.ini)" déjà
+}
+
 test_text_is_still_drawn_without_the_fonts() {
     EXTDOS_FONTS=$PWD windows "$GUEST/win16/paints.exe"
     expect_status 0
