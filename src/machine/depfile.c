@@ -4,6 +4,9 @@
 #include <errno.h>
 #include <stdio.h>
 
+/* Make has no escape for these, but a wildcard finds the file. */
+static const char unspeakable[] = ";=|%\\\r\n";
+
 static void write_path(FILE *file, const char *path)
 {
     for (; *path; path++) {
@@ -11,7 +14,7 @@ static void write_path(FILE *file, const char *path)
             fputc('\\', file);
         else if (*path == '$')
             fputc('$', file);
-        fputc(*path, file);
+        fputc(strchr(unspeakable, *path) ? '?' : *path, file);
     }
 }
 
@@ -21,7 +24,9 @@ static size_t write_paths(FILE *file, const Drives *drives, FileUse use, const c
     size_t cursor = 0;
     size_t count = 0;
     for (const char *path; (path = drives_next_file(drives, use, &cursor)); count++) {
-        fputs(use == FILES_WRITTEN && count == 0 ? "" : before, file);
+        /* A bare word that starts a line could be a directive, such as "include". */
+        const char *start = strpbrk(path, "./") ? "" : "./";
+        fputs(use == FILES_WRITTEN && count == 0 ? start : before, file);
         write_path(file, path);
         fputs(after, file);
     }

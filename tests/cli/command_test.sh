@@ -128,11 +128,23 @@ test_a_dependency_file_drives_make() {
     if make -q 2>/dev/null; then fail "the input's change went unseen: $(cat out.d)"; fi
 }
 
+test_no_file_name_becomes_a_command_in_a_dependency_file() {
+    touch 'a;touch ran' 'b=c'
+    printf '%s\n' 'type "a;touch ran" >include' 'type "b=c" >second' >t.bat
+    extdos --depfile out.d t.bat >/dev/null
+    printf 'include:\n\t@echo stale\n-include out.d\n' >Makefile
+    expect_lacks "$(make 2>&1)" stale
+    touch -d tomorrow 'b=c'
+    expect_equal "$(make 2>/dev/null)" stale
+    [ ! -e ran ] || fail "$(cat out.d)"
+}
+
 test_a_trace_names_calls_and_statistics_count_them() {
-    run extdos --trace=dos --stats --timeout 0.1 "$GUEST/cli/spin.com"
+    run extdos --trace=dos --stats --clock 1994-03-01 --run-for 0.01 "$GUEST/cli/spin.com"
     expect_contains "$ERR" '"started\r\n"'
     expect_contains "$ERR" "engine: "
-    run extdos --trace=xms --timeout 0.1 "$GUEST/cli/spin.com"
+    run extdos --trace=xms --clock 1994-03-01 --run-for 0.01 "$GUEST/cli/spin.com"
+    expect_equal "$OUT" started
     expect_lacks "$ERR" started
 }
 
