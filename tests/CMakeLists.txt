@@ -1,10 +1,14 @@
 # Tests are found by name; tests/README.md describes the three kinds.
 
 set(SKIPPED 77)
+set(most_seconds 300)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  set(most_seconds 1500)
+endif()
 
 function(register_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE ${SKIPPED} TIMEOUT 300
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE ${SKIPPED} TIMEOUT ${most_seconds}
     ENVIRONMENT "EXTDOS_BUILD=${PROJECT_BINARY_DIR};EXTDOS_SOURCE=${PROJECT_SOURCE_DIR}")
 endfunction()
 

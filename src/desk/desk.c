@@ -155,7 +155,7 @@ static bool may_get_input(Desk *desk)
            reads_pipe(desk) ||
            (console_is_terminal(desk->console, STREAM_INPUT) &&
             !console_has_hung_up(desk->console)) ||
-           (settings->screenshot && settings->timeout);
+           settings_await_screenshot(settings);
 }
 
 static bool only_waits(Process *process)
@@ -193,14 +193,17 @@ static void check_for_end(Desk *desk, Nanoseconds started)
             process_close(desk->processes[i]);
     }
     Nanoseconds now = desk_now(desk);
-    Nanoseconds elapsed = MAX(host_monotonic_time() - started, settings->screenshot ? now : 0);
+    Nanoseconds elapsed = host_monotonic_time() - started;
     desk->idle_since = is_stuck ? MIN(desk->idle_since, now) : NEVER;
     int stop_status = atomic_load(&desk->model->stop_status);
     if (stop_status)
         end(desk, stop_status, NULL);
     else if (!is_running)
         desk->is_over = true;
-    else if (settings->timeout && elapsed >= settings->timeout)
+    else if (settings->run_for && now >= settings->run_for)
+        end(desk, EXIT_TIMED_OUT, "the desk was still running at the limit set by --run-for");
+    else if (now >= settings_clock_limit(settings) ||
+             (settings->timeout && elapsed >= settings->timeout))
         end(desk, EXIT_TIMED_OUT, "the desk was still running at the limit set by --timeout");
     else if (now - LONGEST_HOPELESS_WAIT > desk->idle_since)
         end(desk, EXIT_FAILED,

@@ -152,7 +152,7 @@ Extdos *process_prepare(Process *process)
         return NULL;
     /* The strings stay the model's. */
     machine->settings = desk->model->settings;
-    machine->settings.timeout = 0;
+    machine->settings.timeout = machine->settings.run_for = 0;
     machine->settings.screenshot = NULL;
     machine->is_windowed = true;
     bool copies_output = !console_has_screen(desk->console);

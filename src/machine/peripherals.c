@@ -42,7 +42,7 @@ bool machine_add_display(Extdos *machine)
     MonitorOptions monitor = {
         .kind = options.kind,
         .is_watched = machine->is_watched || settings->screenshot || options.kind == DISPLAY_WINDOW,
-        .keys_never_end = settings->screenshot && settings->timeout,
+        .keys_never_end = settings_await_screenshot(settings),
     };
     return machine->display &&
            pc_connect_display(machine->pc, machine->display, monitor, &machine->error);

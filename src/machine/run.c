@@ -100,16 +100,17 @@ static Nanoseconds run_slice(Extdos *machine, int32_t most_work)
     return pause ? pause : MACHINE_BUSY;
 }
 
-/* A screenshot that is taken at the time-out can only repeat if the machine's clock decides. */
-static bool is_time_for_screenshot(const Extdos *machine)
+static void time_out(Extdos *machine, Nanoseconds limit, const char *option)
 {
-    const Settings *settings = &machine->settings;
-    return machine->clock.repeatable && settings->screenshot && settings->timeout &&
-           clock_elapsed(&machine->clock) >= settings->timeout;
+    services_fail(machine->services, EXIT_TIMED_OUT,
+                  "the program was still running after %g s, the limit set by --%s",
+                  (double)limit / (double)SECOND, option);
 }
 
 static void check_limits(Extdos *machine, Nanoseconds now)
 {
+    const Settings *settings = &machine->settings;
+    Nanoseconds clock_limit = settings_clock_limit(settings);
     int stop_status = atomic_load_explicit(&machine->stop_status, memory_order_relaxed);
     if (stop_status)
         services_finish(machine->services, stop_status);
@@ -117,10 +118,10 @@ static void check_limits(Extdos *machine, Nanoseconds now)
         services_finish(machine->services, EXIT_BY_SIGNAL + SIGPIPE);
     else if (machine->quota.is_exceeded)
         services_finish(machine->services, EXIT_FAILED);
-    else if (now >= time_limit(machine) || is_time_for_screenshot(machine))
-        services_fail(machine->services, EXIT_TIMED_OUT,
-                      "the program was still running after %g s, the limit set by --timeout",
-                      (double)machine->settings.timeout / (double)SECOND);
+    else if (clock_limit != NEVER && clock_elapsed(&machine->clock) >= clock_limit)
+        time_out(machine, clock_limit, settings->run_for ? "run-for" : "timeout");
+    else if (now >= time_limit(machine))
+        time_out(machine, settings->timeout, "timeout");
 }
 
 /* A run that lost output must not look like a success. */

@@ -35,6 +35,8 @@ static const Option options[] = {
     {"clock", "ISO-TIME", "start the clock there, and make the run repeat exactly", parse_clock,
      FIELD(clock_start)},
     {"timeout", "SECONDS", "stop the program after that long", parse_seconds, FIELD(timeout)},
+    {"run-for", "SECONDS", "stop it when its own clock has gone that far", parse_seconds,
+     FIELD(run_for)},
     {"max-output", "SIZE", "stop the program once it has written that much", parse_size,
      FIELD(max_output)},
     {"no-sandbox", NULL, "do without seccomp and Landlock", parse_flag, FIELD(has_no_sandbox)},
@@ -128,6 +130,20 @@ bool settings_take_source_date(Settings *settings, Error *error)
     settings->has_fixed_clock = true;
     settings->clock_start = MIN(MAX(seconds, FIRST_DOS_TIME), LAST_DOS_TIME);
     return true;
+}
+
+Nanoseconds settings_clock_limit(const Settings *settings)
+{
+    if (settings->run_for)
+        return settings->run_for;
+    /* A screenshot that is taken at the time-out can only repeat if this clock decides. */
+    bool is_repeatable_picture = settings->has_fixed_clock && settings->screenshot;
+    return is_repeatable_picture && settings->timeout ? settings->timeout : NEVER;
+}
+
+bool settings_await_screenshot(const Settings *settings)
+{
+    return settings->screenshot && (settings->timeout || settings->run_for);
 }
 
 void settings_free(Settings *settings)

@@ -64,6 +64,7 @@ typedef struct {
     bool has_fixed_clock;
     time_t clock_start;
     Nanoseconds timeout; /* 0 for none. */
+    Nanoseconds run_for; /* Likewise. */
     uint64_t max_output; /* Or NO_LIMIT. */
 
     bool converts_text;
@@ -94,6 +95,10 @@ Settings settings_default(void);
 bool settings_set(Settings *settings, const char *name, const char *value, Error *error);
 /* Takes SOURCE_DATE_EPOCH from the host's environment, unless the clock is already fixed. */
 bool settings_take_source_date(Settings *settings, Error *error);
+/* When the run ends by the program's own clock, or NEVER. */
+Nanoseconds settings_clock_limit(const Settings *settings);
+/* Whether a program that waits for a key that cannot come should be left to wait. */
+bool settings_await_screenshot(const Settings *settings);
 void settings_free(Settings *settings);
 
 #endif

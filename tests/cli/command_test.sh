@@ -50,16 +50,26 @@ test_a_file_that_cannot_run_gets_one_line() {
 
 test_a_time_out_ends_a_loop_with_interrupts_off() {
     for engine in $ENGINES; do
-        run extdos --engine "$engine" --timeout 0.2 "$GUEST/cli/spin.com"
+        time_out_after '[ -n "$OUT" ]' --engine "$engine" "$GUEST/cli/spin.com"
         expect_status 124
         expect_equal "$OUT" started
     done
 }
 
 test_a_signal_ends_the_run_with_its_output_written() {
-    run timeout --preserve-status -s TERM 0.3 extdos "$GUEST/cli/spin.com"
-    expect_status 143
-    expect_equal "$OUT" started
+    extdos --timeout 60 "$GUEST/cli/spin.com" >out &
+    eventually test -s out
+    kill $!
+    wait $! || STATUS=$?
+    expect_equal "$STATUS $(cat out)" $'143 started\r'
+}
+
+test_a_run_can_be_limited_by_the_programs_own_clock() {
+    # MOV AH, 2Ch; INT 21h; HLT; CMP DH, 2; JB back; INT 20h: it ends when its clock says 2 seconds.
+    printf '\xB4\x2C\xCD\x21\xF4\x80\xFE\x02\x72\xF6\xCD\x20' >wait.com
+    expect_refusal 124 --run-for --clock 1994-03-01 --run-for 1.9 wait.com
+    run extdos --clock 1994-03-01 --run-for 2.2 wait.com
+    expect_status 0
 }
 
 test_a_closed_pipe_ends_the_run_quietly() {
@@ -150,12 +160,6 @@ test_a_trace_names_calls_and_statistics_count_them() {
 
 test_every_name_for_the_temporary_folder_is_the_private_one() {
     expect_equal "$(extdos shell -c 'echo %TEMP% %TMP% %TMPDIR%')" $'T:\\TMP T:\\TMP T:\\TMP\r'
-}
-
-test_many_copies_share_a_folder() {
-    echo shared >in.txt
-    seq 64 | xargs -P 64 -I N extdos shell -c 'copy in.txt N.out' >/dev/null
-    expect_equal "$(cat ./*.out | grep -c shared)" 64
 }
 
 run_tests

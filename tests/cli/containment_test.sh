@@ -71,11 +71,12 @@ test_a_link_that_keeps_being_swapped_is_never_followed_out() {
     cd c
     echo inner >sub/s
     ln -s ../outside other
-    printf '%s\n' '@echo off' :again 'type sub\s' 'echo x>sub\new' 'goto again' >t.bat
+    { echo '@echo off' && printf 'type sub\\s\necho x>sub\\new\n%.0s' {1..5000}; } >t.bat
     (while mv -T sub spare && mv -T other sub && mv -T sub other && mv -T spare sub; do :; done) &
     # The first wall must hold by itself.
-    run extdos --no-sandbox --timeout 1.5 t.bat
+    run extdos --no-sandbox --timeout 120 t.bat
     kill $! && wait
+    expect_contains "$OUT" inner
     expect_lacks "$OUT" secret
     expect_equal "$(ls ../outside)" s
 }
@@ -144,7 +145,11 @@ test_a_time_out_ends_a_run_that_is_blocked_on_a_pipe() {
     exec 7<>"$CAPTURE/pipe"
     run extdos --timeout 0.2 "$GUEST/dos/cat.com" <&7
     expect_status 124
-    run sh -c 'extdos --timeout 1.9 "$0" print >&7' "$GUEST/cli/hoard.com"
+    local limit
+    for limit in 0.9 8 30; do
+        run sh -c 'extdos --timeout $1 "$0" print >&7' "$GUEST/cli/hoard.com" $limit
+        [ ! -e ready ] || break
+    done
     expect_contains "$ERR" --timeout
     expect_ended_in_good_order "$STATUS" 124
 }
@@ -173,6 +178,8 @@ test_many_runs_at_once_agree_and_leave_nothing_behind() {
     seq 1000 >in.txt
     printf '%s\n' '@echo off' 'cat <in.txt >%TEMP%\copy' 'type %TEMP%\copy | cat >out\%1' >t.bat
     mkdir out
+    # An emulator takes a hundred times as long to start.
+    [ ! -d "$EXTDOS_BUILD/emulated" ] || RUNS=${RUNS:-8}
     seq "${RUNS:-128}" | xargs -P 64 -n 1 extdos --timeout 120 t.bat
     expect_equal "$(cksum in.txt out/* | cut -d' ' -f1,2 | uniq -c | awk '{print $1}')" $((${RUNS:-128} + 1))
     expect_equal "$(ls -A "$TMPDIR")$(ls | xargs)" 'cat.com in.txt out t.bat'

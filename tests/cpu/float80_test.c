@@ -1,6 +1,8 @@
 /* The software x87 against the host's. */
 #include "rig.h"
 
+#include <stdio.h>
+
 #ifdef __x86_64__
 
 #include "cpu/x87/float80_formats.h"
@@ -123,6 +125,7 @@ int main(void)
 
 int main(void)
 {
+    puts("skipped: it compares with the host's x87, and this host has none");
     return RIG_SKIPPED;
 }
 

@@ -37,8 +37,10 @@ uint8_t *rig_read_program(const char *name, size_t *size)
     char path[4096];
     snprintf(path, sizeof path, "%s/%s", folder ? folder : "", name);
     gzFile file = folder ? gzopen(path, "rb") : NULL;
-    if (!file)
+    if (!file) {
+        printf("skipped: EXTDOS_PROGRAMS has no %s\n", name);
         return NULL;
+    }
 
     uint8_t *bytes = malloc(LARGEST + 1);
     int count = gzread(file, bytes, LARGEST);

@@ -148,6 +148,7 @@ int main(void)
 
 int main(void)
 {
+    puts("skipped: it compares with the host's x87, and this host has none");
     return RIG_SKIPPED;
 }
 

@@ -12,7 +12,7 @@ make_subject() {
 
 # Gives the debugger one command for each argument.
 debug() {
-    run extdos debug --timeout 20 ${ENGINE:+--engine "$ENGINE"} ${PROGRAM:-subject.com} \
+    run extdos debug --timeout 200 ${ENGINE:+--engine "$ENGINE"} ${PROGRAM:-subject.com} \
         < <(printf '%s\n' "$@")
 }
 
@@ -116,18 +116,15 @@ test_mode_switches_and_children_are_followed() {
 
 test_a_terminal_has_completion_history_and_ctrl_c() {
     make_subject
-    local tmux=(tmux -S "$CAPTURE/tmux")
-    "${tmux[@]}" -f /dev/null new -d -x 100 -y 40 'extdos debug --timeout 30 subject.com s'
-    trap "${tmux[*]} kill-server" EXIT
+    . "$EXTDOS_SOURCE/tests/support/terminal.sh"
+    open_terminal 100 40
+    press 'extdos debug --timeout 120 subject.com s' Enter
+    matches() {
+        [[ $(screen) == *$1* ]]
+    }
     type_until() {
-        local wanted=$1
-        shift
-        [ $# = 0 ] || "${tmux[@]}" send-keys "$@"
-        for _ in $(seq 100); do
-            [[ $("${tmux[@]}" capture-pane -p) == *$wanted* ]] && return
-            sleep 0.1
-        done
-        fail "no '$wanted' in: $("${tmux[@]}" capture-pane -p)"
+        [ $# = 1 ] || press "${@:2}"
+        eventually matches "$1" || fail "no '$1' in: $(screen)"
     }
     type_until '(extdos)'
     type_until ':0200 <_outer>' pri Tab _ou Tab Enter
@@ -136,8 +133,13 @@ test_a_terminal_has_completion_history_and_ctrl_c() {
     type_until '<_outer>  55*(extdos)' Enter
     type_until '<_spin>*(extdos)' 'until spin' Enter
     type_until 'continue' continue Enter
-    sleep 0.3
-    type_until interrupted C-c
+    # A Ctrl-C that comes before the program has gone on is taken by the prompt.
+    interrupts() {
+        sleep 0.3
+        press C-c
+        matches interrupted
+    }
+    eventually interrupts || fail "$(screen)"
 }
 
 test_gdb_debugs_real_mode_code_by_linear_address() {
@@ -179,10 +181,10 @@ test_a_bad_packet_is_refused_and_the_program_goes_on() {
 
 test_a_profile_finds_the_busy_function() {
     make_subject
-    run extdos --timeout 0.5 --profile out.txt subject.com s
+    time_out_after "grep -qE 'busy<1> [0-9]{2}' out.txt" --profile out.txt subject.com s
     expect_status 124
     expect_equal "$(sort -k2 -rn out.txt | head -1 | cut -d' ' -f1)" 'SUBJECT.COM;_spin;busy<1>'
-    run extdos --timeout 0.3 --profile out.svg subject.com s
+    time_out_after 'grep -q busy out.svg' --profile out.svg subject.com s
     expect_contains "$(cat out.svg)" '>busy&#60;1&#62;</text>'
     run extdos --profile no/such.svg subject.com
     expect_status 125

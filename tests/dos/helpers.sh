@@ -33,9 +33,5 @@ snapshot() {
 }
 
 await_file() {
-    for _ in {1..600}; do
-        [ -e "$1" ] && return
-        sleep 0.05
-    done
-    return 1
+    eventually test -e "$1"
 }

@@ -19,7 +19,7 @@ test_reads_block_and_keys_and_ctrl_c_arrive() {
     printf '%s\n' '@echo off' pause 'echo café' 'cat >typed' 'echo again' cat 'echo never' >t.bat
     trap 'terminal kill-server' EXIT
     terminal -f /dev/null new-session -d \
-        "'$EXTDOS_BUILD/extdos' --timeout 60 t.bat; echo status \$?; sleep 60"
+        "'$(command -v extdos)' --timeout 60 t.bat; echo status \$?; sleep 60"
     await 'any key'
     terminal send-keys x
     await café

@@ -132,7 +132,7 @@ test_inspect_describes_each_format() {
 test_inspect_names_what_it_cannot_read() {
     run extdos inspect missing.exe
     expect_status 127
-    run extdos inspect "$(command -v extdos)"
+    run extdos inspect "$EXTDOS_BUILD/extdos"
     expect_status 126
     expect_contains "$ERR" "ELF"
 }

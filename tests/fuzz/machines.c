@@ -181,7 +181,8 @@ void run_briefly(Extdos *machine, const char *const *arguments)
 
 Desk *make_desk(Extdos *model, const char *const *programs)
 {
-    extdos_set(model, "timeout", "1.5");
+    extdos_set(model, "run-for", "2");
+    extdos_set(model, "timeout", "1");
     extdos_set(model, "screenshot", "screen.txt");
     DeskOptions options = DESK_DEFAULT_OPTIONS;
     options.programs = programs;

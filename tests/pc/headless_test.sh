@@ -46,7 +46,7 @@ test_a_text_screenshot_is_taken_at_the_time_out() {
 test_a_picture_repeats_under_a_fixed_clock() {
     local name
     for name in one two; do
-        run extdos --clock 2000-01-01T00:00:00 --timeout 0.9 --screenshot $name.png \
+        run extdos --clock 2000-01-01T00:00:00 --run-for 0.9 --screenshot $name.png \
             "$EXTDOS_BUILD/examples/mandelbrot.com"
     done
     cmp one.png two.png

@@ -17,6 +17,7 @@ click_and_type() {
 
 test_keys_and_clicks_in_a_resized_window_reach_the_program() {
     command -v Xvfb >/dev/null && command -v xdotool >/dev/null || skip "it needs Xvfb and xdotool"
+    [ ! -d "$EXTDOS_BUILD/emulated" ] || skip "the emulator has no SDL or X libraries"
     coproc Xvfb -displayfd 1 -noreset -screen 0 1200x800x24 2>/dev/null
     trap 'kill $COPROC_PID' EXIT
     read -r number <&"${COPROC[0]}"

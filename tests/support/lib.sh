@@ -48,15 +48,33 @@ expect_lacks() {
     [[ $1 != *"$2"* ]] || fail "'$2' is in '$1'"
 }
 
+# Repeats a command until it succeeds. Only a fault should ever use up the minute that it has.
+eventually() {
+    local deadline=$((SECONDS + 60))
+    until "$@"; do
+        [ $SECONDS -lt $deadline ] || return 1
+        sleep 0.03
+    done
+}
+
+# time_out_after CHECK ARG...: runs extdos with the shortest --timeout in which this host gets the
+# program far enough for the command CHECK to succeed.
+time_out_after() {
+    local check=$1 limit
+    shift
+    for limit in 0.2 1 5 25; do
+        run extdos --timeout $limit "$@"
+        eval "$check" && return
+    done
+    fail "'$check' never held; stdout: $OUT; stderr: $ERR"
+}
+
 # Starts a program under --gdb, and sets PORT.
 await_gdb() {
     : >err
-    extdos --timeout 30 --gdb 0 "$@" >out 2>err &
-    for _ in $(seq 100); do
-        PORT=$(grep -oP '127.0.0.1:\K[0-9]+' err) && return
-        sleep 0.1
-    done
-    fail "$(cat err)"
+    extdos --timeout 60 --gdb 0 "$@" >out 2>err &
+    eventually grep -q '127.0.0.1:[0-9]' err || fail "$(cat err)"
+    PORT=$(grep -oP '127.0.0.1:\K[0-9]+' err)
 }
 
 # Runs every test_* function, or those whose names contain ONLY.

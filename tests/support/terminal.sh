@@ -24,14 +24,12 @@ screen() {
     terminal capture-pane -p "$@"
 }
 
-# Waits until the screen shows some text.
+screen_shows() {
+    [[ $(screen) == *"$1"* ]]
+}
+
 await() {
-    local tries
-    for ((tries = 0; tries < 500; tries++)); do
-        [[ $(screen) == *"$1"* ]] && return
-        sleep 0.03
-    done
-    fail "'$1' never came; the screen is:"$'\n'"$(screen)"
+    eventually screen_shows "$1" || fail "'$1' never came; the screen is:"$'\n'"$(screen)"
 }
 
 expect_terminal_restored() {

@@ -83,7 +83,7 @@ test_the_mouse_works_menus_and_the_frame() {
 
 test_a_screenshot_repeats_exactly_and_has_the_size_of_the_desktop() {
     for name in first second; do
-        windows --clock 1990-05-22T10:08:00 --timeout 2 --desktop 800x600 \
+        windows --clock 1990-05-22T10:08:00 --run-for 2 --desktop 800x600 \
             --screenshot $name.png "$CLOCK"
         expect_status 124
     done
