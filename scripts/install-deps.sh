@@ -35,4 +35,4 @@ as_root=()
 echo "Installing ${missing[*]}"
 "${as_root[@]}" apt-get update -qq
 "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
-    --no-install-recommends "${missing[@]}" >/dev/null
+    -o DPkg::Lock::Timeout=300 --no-install-recommends "${missing[@]}" >/dev/null
