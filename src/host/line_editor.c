@@ -13,6 +13,7 @@ enum {
     HISTORY_LINES = 1000,
     WORD_BYTES = 128,
     MOST_LISTED_BYTES = 2000,
+    LEAST_BYTE_OF_WIDE_MARK = 0xFE,
 };
 
 #define LIBEDIT_FUNCTIONS(X)                                                                       \
@@ -29,7 +30,7 @@ struct LineEditor {
     Completer *complete;
     void *owner;
     char *line;
-    size_t capacity;
+    bool follows_return;
 };
 
 /* libedit gives its callbacks only its own handle. */
@@ -151,13 +152,39 @@ static bool read_edited(LineEditor *editor)
     return editor->line != NULL;
 }
 
+/* Gives LF for any line end. Without its mark and its zeros, UTF-16 reads as ASCII. */
+static int read_byte(LineEditor *editor)
+{
+    for (;;) {
+        int byte = getchar();
+        if (byte == '\0' || byte >= LEAST_BYTE_OF_WIDE_MARK)
+            continue;
+        bool ends_pair = editor->follows_return && byte == '\n';
+        editor->follows_return = byte == '\r';
+        if (!ends_pair)
+            return byte == '\r' ? '\n' : byte;
+    }
+}
+
 static bool read_plainly(LineEditor *editor)
 {
     if (isatty(STDIN_FILENO))
         fputs(editor->prompt, stdout);
     fflush(stdout);
     clearerr(stdin);
-    return getline(&editor->line, &editor->capacity, stdin) >= 0;
+    free(editor->line);
+    editor->line = NULL;
+    size_t length;
+    FILE *line = open_memstream(&editor->line, &length);
+    if (!line)
+        return false;
+    int byte;
+    while ((byte = read_byte(editor)) != EOF && byte != '\n')
+        fputc(byte, line);
+    int cause = errno;
+    bool is_whole = fclose(line) == 0;
+    errno = cause;
+    return is_whole && (byte != EOF || length > 0);
 }
 
 const char *line_editor_read(LineEditor *editor, bool *was_interrupted)

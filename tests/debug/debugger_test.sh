@@ -114,6 +114,18 @@ test_mode_switches_and_children_are_followed() {
     expect_contains "$OUT" $'breakpoint 2: inner\n'
 }
 
+test_a_script_of_commands_works_however_it_was_saved() {
+    make_subject
+    printf 'p outer\np inner' >lf
+    tr '\n' '\r' <lf >cr
+    printf '\xEF\xBB\xBFp outer\r\np inner\r\n\x1A' >marked
+    sed 's/$/\r/' lf | iconv -t UTF-16 >wide
+    for form in lf cr marked wide; do
+        run extdos debug subject.com <$form
+        expect_equal "$form $(grep -o '<_[a-z]*>$' <<<"$OUT" | tail -2 | xargs)$ERR" "$form <_outer> <_inner>"
+    done
+}
+
 test_a_terminal_has_completion_history_and_ctrl_c() {
     make_subject
     . "$EXTDOS_SOURCE/tests/support/terminal.sh"
