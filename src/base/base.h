@@ -30,6 +30,7 @@ typedef enum {
     EXIT_FAILED = 125,
     EXIT_NOT_RUNNABLE = 126,
     EXIT_NOT_FOUND = 127,
+    EXIT_BY_SIGNAL = 128, /* Plus the signal's number. */
     EXIT_INTERRUPTED = 130,
     EXIT_FAULTED = 139,
 } ExitStatus;

@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 enum {
-    EXIT_BY_SIGNAL = 128,
     /* How long a stopped run may stay blocked, as on a full pipe, before it is cut short. */
     GRACE_SECONDS = 2,
     MOST_ALARMS = 4,

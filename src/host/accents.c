@@ -1,5 +1,4 @@
-/* Joins letters and combining accents, which macOS keeps apart in names and some editors in text.
- */
+/* Joins letters to combining accents, which macOS and some editors keep apart. */
 #include "host/codepage.h"
 
 enum { FIRST_ACCENT = 0x0300, LAST_ACCENT = 0x036F };

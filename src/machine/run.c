@@ -11,7 +11,6 @@ enum {
     /* What a system call counts for on a repeatable clock. */
     WORK_PER_CALL = 100,
     WORK_THAT_ENDS_A_REST = 20000,
-    EXIT_BY_SIGNAL = 128,
 };
 
 /* A sleep ends this often, in case another thread has called extdos_stop. */

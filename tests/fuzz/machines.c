@@ -1,5 +1,4 @@
-/* Whole machines for the fuzz targets. Their C: is a scratch folder, which becomes the current one.
- */
+/* Whole machines for the fuzz targets. Their C: is a scratch folder, and the current one. */
 #include "fuzz/fuzz.h"
 
 #include "host/text_file.h"

@@ -133,16 +133,19 @@ void message_handle(Request *request)
     request_push(request, request->object->handle);
 }
 
+static bool is_part_of_task(const Object *object)
+{
+    const Task *owner = object->owner;
+    return object->handle == owner->keyboard || object->handle == owner->mailbox ||
+           object->handle == owner->queue;
+}
+
 void message_free(Request *request)
 {
-    Object *object = request->object;
-    const Task *owner = object->owner;
-    bool is_part_of_task = object->handle == owner->keyboard || object->handle == owner->mailbox ||
-                           object->handle == owner->queue;
-    if (is_part_of_task)
+    if (is_part_of_task(request->object))
         message_close(request);
     else
-        object_free(object);
+        object_free(request->object);
 }
 
 void message_read(Request *request)
@@ -204,10 +207,7 @@ void message_get_flags(Request *request)
 void message_open(Request *request)
 {
     Object *object = request->object;
-    const Task *owner = object->owner;
-    if (!object->is_open && object->process == request->process &&
-        object->handle != owner->keyboard && object->handle != owner->mailbox &&
-        object->handle != owner->queue)
+    if (!object->is_open && object->process == request->process && !is_part_of_task(object))
         object->owner = request->task;
     object->is_open = true;
 }
