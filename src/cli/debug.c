@@ -31,5 +31,6 @@ int command_debug(Extdos *machine, char **arguments)
     if (!extdos_start(machine, (const char *const *)arguments))
         return complain_of(machine);
     confine_debugger(machine);
-    return debug_with_signals(machine);
+    int status = debug_with_signals(machine);
+    return status ? status : finish_printing();
 }

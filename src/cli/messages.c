@@ -49,9 +49,9 @@ int complain_of(const Extdos *machine)
 
 int finish_printing(void)
 {
-    if (fflush(stdout) == 0 && !ferror(stdout))
-        return 0;
-    return complain(EXIT_FAILED, "cannot write to standard output: %s", strerror(errno));
+    if (fflush(stdout) != 0)
+        return complain(EXIT_FAILED, "cannot write to standard output: %s", strerror(errno));
+    return ferror(stdout) ? complain(EXIT_FAILED, "cannot write all of standard output") : 0;
 }
 
 static void print_option(const char *name, const char *value, const char *help)

@@ -126,6 +126,13 @@ test_a_script_of_commands_works_however_it_was_saved() {
     done
 }
 
+test_lost_answers_are_not_a_success() {
+    make_subject
+    run sh -c 'echo r | extdos debug subject.com >/dev/full'
+    expect_status 125
+    expect_contains "$ERR" 'standard output'
+}
+
 test_a_terminal_has_completion_history_and_ctrl_c() {
     make_subject
     . "$EXTDOS_SOURCE/tests/support/terminal.sh"
