@@ -124,8 +124,10 @@ static uint32_t make_word(Puppet *puppet, const Export *row, size_t index)
         return puppet_recall(puppet, "window");
     if (is_about(row, "Blt") && puppet_one_in(puppet, 2))
         return puppet_recall(puppet, "context");
-    if (is_flags && puppet_one_in(puppet, 3))
-        return 1U << puppet_below(puppet, 12) | 1U << puppet_below(puppet, 12);
+    if (is_flags && puppet_one_in(puppet, 3)) {
+        uint32_t first = 1U << puppet_below(puppet, 12);
+        return first | 1U << puppet_below(puppet, 12);
+    }
     if (puppet_one_in(puppet, takes_handle ? 3 : 1) && !puppet_one_in(puppet, 6))
         return puppet_number(puppet);
     return puppet_recall(puppet, puppet_one_in(puppet, 4) ? NULL : "object");
