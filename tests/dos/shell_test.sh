@@ -151,4 +151,17 @@ test_a_long_tail_is_never_cut_silently() {
     expect_equal "$OUT$ERR" "$long"
 }
 
+test_a_djgpp_program_gets_quotes_through_a_table() {
+    bring tail.com
+    dos tail.com '-DA="b"'
+    expect_equal "$OUT" ' -DA="b"t'
+    printf go32stub >>tail.com
+    dos tail.com '-DA="b"'
+    expect_contains "$OUT" ' !proxy 0002 '
+    dos tail.com plain
+    expect_equal "$OUT" ' plaint'
+    dos --raw-args tail.com '-DA="b"'
+    expect_equal "$OUT" ' -DA="b"t'
+}
+
 run_tests

@@ -183,6 +183,22 @@ static DosError exec(Shell *shell)
     return DOS_OK;
 }
 
+/* DJGPP's start-up code takes quotes out of a tail, but not out of a table of arguments. */
+static bool has_literal_quotes(const Dos *dos, const char *const *arguments)
+{
+    for (; !dos->launch.raw_arguments && arguments && *arguments; arguments++) {
+        if (strpbrk(*arguments, "\"'"))
+            return true;
+    }
+    return false;
+}
+
+static bool takes_proxy(Dos *dos, const Path *path)
+{
+    return file_mentions(dos, path, "go32stub", 1) ||
+           file_mentions(dos, path, "!proxy", UINT32_MAX);
+}
+
 static DosError run_executable(Shell *shell, const Path *path, const char *tail,
                                const char *const *arguments)
 {
@@ -191,20 +207,18 @@ static DosError run_executable(Shell *shell, const Path *path, const char *tail,
     uint16_t proxy = 0;
     DosError error = DOS_OK;
     dos->load_error.status = 0;
-    if (strlen(tail) > TAIL_MAX_LENGTH) {
-        if (file_mentions(dos, path, "go32stub", 1) ||
-            file_mentions(dos, path, "!proxy", UINT32_MAX))
-            error = build_proxy(dos, path, (Words){arguments, tail}, &proxy, proxy_tail);
-        else
-            error = export_long_tail(dos, path, tail);
-    }
+    bool is_long = strlen(tail) > TAIL_MAX_LENGTH;
+    if ((is_long || has_literal_quotes(dos, arguments)) && takes_proxy(dos, path))
+        error = build_proxy(dos, path, (Words){arguments, tail}, &proxy, proxy_tail);
+    else if (is_long)
+        error = export_long_tail(dos, path, tail);
     if (error)
         return error;
     write_arguments(shell, path, proxy ? proxy_tail : tail);
     error = exec(shell);
     if (proxy)
         dos_free(dos, proxy);
-    else if (strlen(tail) > TAIL_MAX_LENGTH)
+    else if (is_long)
         environment_set(dos, "CMDLINE", "");
     return error;
 }
