@@ -221,6 +221,10 @@ test_a_failure_names_missing_files_and_calls() {
     run extdos other.com
     expect_status 7
     expect_contains "$ERR" 'in vain for C:\SUBJECT.COM;'
+    # MOV DX, 10Dh; MOV AX, 3D00h; INT 21h; MOV AX, 4C01h; INT 21h
+    printf '\xBA\x0D\x01\xB8\x00\x3D\xCD\x21\xB8\x01\x4C\xCD\x21/etc/localtime\0' >zone.com
+    run extdos zone.com
+    expect_equal "$STATUS $ERR" '1 '
     # MOV AH, F7h; INT 21h; MOV AX, 4C01h; INT 21h
     printf '\xB4\xF7\xCD\x21\xB8\x01\x4C\xCD\x21' >odd.com
     run extdos odd.com
