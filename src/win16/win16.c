@@ -2,14 +2,9 @@
 #include "win16/win16.h"
 
 #include "extender/dpmi/dpmi.h"
-#include "format/format.h"
 #include "win16/user/user.h"
 
 enum {
-    NEW_HEADER_FIELD = 0x3C,
-    NE_IMPORTED_NAMES_FIELD = 0x2A,
-    NE_SYSTEM_FIELD = 0x36,
-    LARGEST_STUB = 16 * KIB,
     MOST_FILES = 255,
     VECTOR_READ_SECTORS = 0x25,
     VECTOR_WRITE_SECTORS = 0x26,
@@ -81,32 +76,6 @@ uint32_t win_milliseconds(Win *win)
 }
 
 /* ---- Starting ---- */
-
-static bool holds(FileReader file, uint32_t at, size_t length, const char *text)
-{
-    uint8_t bytes[LARGEST_STUB];
-    length = file.read(file.owner, at, bytes, MIN(length, sizeof bytes));
-    return memmem(bytes, length, text, strlen(text)) != NULL;
-}
-
-bool win16_runs(FileHead head, FileReader file)
-{
-    uint8_t header[NE_SYSTEM_FIELD + 1];
-    if (head.length < NEW_HEADER_FIELD + sizeof(uint32_t) || !mz_has_signature(head))
-        return false;
-    uint32_t at = load32(head.bytes + NEW_HEADER_FIELD);
-    if (at > LARGEST_STUB || (at + 2 <= head.length && memcmp(head.bytes + at, "NE", 2) != 0) ||
-        file.read(file.owner, at, header, sizeof header) != sizeof header ||
-        memcmp(header, "NE", 2) != 0)
-        return false;
-    if (header[NE_SYSTEM_FIELD] != NE_FOR_WINDOWS && header[NE_SYSTEM_FIELD] != NE_FOR_UNKNOWN)
-        return false;
-    /* A DOS part that does more than ask for Windows may be an extender, and is left to run. */
-    return format_foreign_kind(head, false) ||
-           ((holds(file, 0, at, "Windows") || holds(file, 0, at, "WIN.COM")) &&
-            (at < KIB ||
-             holds(file, at + load16(header + NE_IMPORTED_NAMES_FIELD), KIB, "\4USER")));
-}
 
 static bool is_windows_program(void *owner, const DosProgram *program)
 {

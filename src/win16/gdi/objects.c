@@ -322,8 +322,12 @@ int GetObject(Win *win, Handle handle, int capacity, Span buffer)
 
 /* ---- The whole ---- */
 
+/* Programs for Windows 2 count on its system font, whose characters were all of one width. */
 Handle GetStockObject(Win *win, unsigned index)
 {
+    const Task *task = current_task(win);
+    if (index == SYSTEM_FONT && task && task->module->ne.windows_version < WINDOWS_3_0)
+        index = SYSTEM_FIXED_FONT;
     return index < STOCK_COUNT ? win->gdi->stock[index] : 0;
 }
 

@@ -206,6 +206,11 @@ unsigned AllocSelector(Win *win, unsigned model)
     return alias ? alias : selectors_allocate(win->client, 1);
 }
 
+unsigned AllocSelectorArray(Win *win, unsigned count)
+{
+    return count ? selectors_allocate(win->client, count) : 0;
+}
+
 unsigned FreeSelector(Win *win, unsigned selector)
 {
     const LdtRecord *record = selector_record(win->extender, (uint16_t)selector);

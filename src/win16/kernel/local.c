@@ -388,6 +388,21 @@ unsigned LocalCompact(Win *win, unsigned wanted)
     return largest;
 }
 
+unsigned LocalHeapSize(Win *win)
+{
+    const LocalHeap *heap = current_arena(win).heap;
+    return heap ? heap->end - heap->start : 0;
+}
+
+unsigned LocalCountFree(Win *win)
+{
+    const LocalHeap *heap = current_arena(win).heap;
+    unsigned room = LocalHeapSize(win);
+    for (int index = 0; heap && index < heap->count; index++)
+        room -= heap->blocks[index].size;
+    return room;
+}
+
 unsigned LocalShrink(Win *win, unsigned selector, unsigned size)
 {
     LocalHeap *heap = arena_in(win, selector ? selector : win->regs->ds).heap;

@@ -165,7 +165,9 @@ bool module_start(Win *win, Module *module)
     }
     if (!(ne->flags & NE_LIBRARY) || !ne->cs)
         return true;
-    Registers regs = {.cx = ne->heap_bytes, .di = (uint16_t)module->instance, .eflags = FLAG_IF};
+    /* Some entry points leave AX as it is, and so succeed. */
+    Registers regs = {
+        .ax = true, .cx = ne->heap_bytes, .di = (uint16_t)module->instance, .eflags = FLAG_IF};
     regs.ds = (uint16_t)module->selectors[ne->data_segment];
     call_guest_with(win, make_far(module->selectors[ne->cs], ne->ip), &regs);
     return regs.ax != 0 || error_set(&win->kernel->load_error, EXIT_NOT_RUNNABLE,

@@ -1,6 +1,11 @@
 /* What compilers' libraries ask of Windows 3.1's library for debuggers. It reports no events. */
 BEYOND_THE_REFERENCE
 EXPORT(50, Word, GlobalHandleToSel, Word)
+EXPORT(54, Bool, GlobalEntryHandle, Sys, Out, Word)
+EXPORT(59, Bool, ModuleFirst, Sys, Out)
+EXPORT(60, Bool, ModuleNext, Sys, Out)
+EXPORT(61, Word, ModuleFindName, Sys, Out, Str)
+EXPORT(62, Word, ModuleFindHandle, Sys, Out, Word)
 EXPORT(63, Bool, TaskFirst, Sys, Out)
 EXPORT(64, Bool, TaskNext, Sys, Out)
 EXPORT(65, Bool, TaskFindHandle, Sys, Out, Word)

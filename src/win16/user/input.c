@@ -217,6 +217,10 @@ bool input_message(Win *win, Filter filter, Message *message)
 {
     User *user = win->user;
     journal_play(win);
+    if (user->owes_mouse_move && !user->input_count && !user->capture) {
+        user->owes_mouse_move = false;
+        queue_input(win, WM_MOUSEMOVE, 0, 0, 0);
+    }
     for (int index = 0; index < user->input_count;) {
         int part;
         int count = user->input_count;

@@ -90,6 +90,8 @@ void take_key_event(Win *win, UserEvent event)
     uint32_t code = event.key.code;
     bool is_command = event.key.modifiers & (KEY_WITH_CTRL | KEY_WITH_ALT);
     uint8_t character = code <= UINT8_MAX && !is_command ? ansi_from_oem(win, (uint8_t)code) : 0;
+    if (event.action == USER_TYPES && (event.key.modifiers & KEY_WITH_SHIFT))
+        character = ansi_upper(character);
     unsigned scan = event.scan & ~SCAN_IS_GREY;
     unsigned key = scan && scan < SCAN_COUNT ? keys_by_scan[scan] : key_of_code(code);
     if (scan >= FIRST_PAD_SCAN && character >= '0' && character <= '9')

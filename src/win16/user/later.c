@@ -111,9 +111,3 @@ bool SystemParametersInfo(Win *win, unsigned action, unsigned size, Span value, 
         return false;
     }
 }
-
-/* The same, as the Control Panel of 3.0 knew it. */
-void ControlPanelInfo(Win *win, unsigned action, unsigned size, Span value)
-{
-    SystemParametersInfo(win, action, size, value, 0);
-}

@@ -225,15 +225,15 @@ int GetMenuItemID(Menu *menu, int index)
 
 /* ---- From resources ---- */
 
-static Menu *read_menu(Win *win, Cursor *cursor, int depth)
+static Menu *read_menu(Win *win, Cursor *cursor, unsigned flag_bytes, int depth)
 {
     Menu *menu = depth < DEEPEST_MENU ? CreateMenu(win) : NULL;
     for (unsigned flags = 0; menu && !(flags & MF_END);) {
-        flags = take16(cursor);
+        flags = take_number(cursor, flag_bytes);
         unsigned id = flags & MF_POPUP ? 0 : take16(cursor);
         const char *text = take_string(cursor);
         if (flags & MF_POPUP)
-            id = menu_handle(read_menu(win, cursor, depth + 1));
+            id = menu_handle(read_menu(win, cursor, flag_bytes, depth + 1));
         if (cursor->has_overrun || menu->count == MOST_ITEMS || ((flags & MF_POPUP) && !id)) {
             DestroyMenu(menu);
             return NULL;
@@ -245,10 +245,15 @@ static Menu *read_menu(Win *win, Cursor *cursor, int depth)
 
 Menu *LoadMenuIndirect(Win *win, Bytes bytes)
 {
-    Cursor cursor = cursor_at(bytes, sizeof(uint16_t));
+    Cursor cursor = cursor_at(bytes, 0);
+    /* Before version 3.0 there was no header, which starts with zero, and flags took one byte. */
+    if (take16(&cursor) != 0) {
+        cursor.at = 0;
+        return read_menu(win, &cursor, sizeof(uint8_t), 0);
+    }
     unsigned skipped = take16(&cursor);
     cursor.at += skipped;
-    return read_menu(win, &cursor, 0);
+    return read_menu(win, &cursor, sizeof(uint16_t), 0);
 }
 
 Menu *LoadMenu(Win *win, Handle instance, const char *name)

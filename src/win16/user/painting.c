@@ -333,7 +333,22 @@ unsigned paint_message(Window *window)
     return !window->update.count ? WM_NULL : shows_class_icon(window) ? WM_PAINTICON : WM_PAINT;
 }
 
-void UpdateWindow(Window *window)
+/* A window that is painted before its parents is taken out of what they have yet to paint. */
+static void validate_in_parents(Window *window)
+{
+    Rect rect = screen_rect(window);
+    for (Window *outer = window->parent; outer && !has_style(outer, WS_CLIPCHILDREN);
+         outer = outer->parent) {
+        Point origin = client_origin(outer);
+        Rect part = rect_moved(rect, -origin.x, -origin.y);
+        if (!region_touches(&outer->update, part))
+            continue;
+        erase_now(outer);
+        ValidateRect(outer, &part);
+    }
+}
+
+static void update_with_children(Window *window)
 {
     Handle children[MOST_WINDOWS];
     if (!IsWindowVisible(window))
@@ -344,8 +359,15 @@ void UpdateWindow(Window *window)
     for (int i = 0, count = list_children(window, children); i < count; i++) {
         Window *child = window_of(window->win, children[i]);
         if (child)
-            UpdateWindow(child);
+            update_with_children(child);
     }
+}
+
+void UpdateWindow(Window *window)
+{
+    if (window->update.count)
+        validate_in_parents(window);
+    update_with_children(window);
 }
 
 int GetUpdateRgn(Window *window, Region *region, bool erases)

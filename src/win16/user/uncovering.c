@@ -88,6 +88,9 @@ static void show_change(Window *window, const Footprint *before, bool may_copy)
     expose(window, &part);
     region_combine(win, &part, &before->shown, &now, RGN_DIFF);
     uncover(window, before, &part);
+    region_combine(win, &part, &before->shown, &now, RGN_XOR);
+    win->user->owes_mouse_move |=
+        region_touches(&part, rect_at(win->user->pointer.x, win->user->pointer.y, 1, 1));
     region_clear(&now);
     region_clear(&part);
 }

@@ -112,19 +112,6 @@ bool ExitWindows(Win *win, uint32_t reserved, unsigned status)
     return false;
 }
 
-/* The viewer is a program of its own. It is started on the file, at its index. */
-bool WinHelp(Win *win, Handle window, const char *file, unsigned command, uint32_t data)
-{
-    (void)data;
-    char line[2 * LONGEST_PATH_NAME];
-    snprintf(line, sizeof line, "WINHELP.EXE %s", file ? file : "");
-    if (command == HELP_QUIT || WinExec(win, line, SW_SHOWNORMAL) >= LOAD_FIRST_HANDLE)
-        return true;
-    MessageBox(win, window, "Help needs WINHELP.EXE, which is not on the PATH.", "Help",
-               MB_ICONINFORMATION);
-    return false;
-}
-
 uint32_t GetTickCount(Win *win)
 {
     return win_milliseconds(win);

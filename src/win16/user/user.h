@@ -295,6 +295,7 @@ struct User {
     bool is_alt_alone;
     bool swaps_buttons;
     bool ignores_input;
+    bool owes_mouse_move; /* What is under the pointer may have changed. */
     unsigned buttons;
     unsigned double_click_time;
     Point pointer;
