@@ -6,7 +6,7 @@ declare -A packages=(
     [build]="gcc libc6-dev make cmake nasm libinih-dev libzydis-dev libedit-dev libsdl2-dev libpng-dev
         libfreetype-dev console-setup-linux fonts-wine fonts-liberation2 newlib-source xz-utils"
     [test]="libcmocka-dev dosfstools mtools libunicorn-dev zlib1g-dev tmux gdb dosbox xvfb xdotool
-        strace parallel zsh groff-base pkgconf"
+        strace parallel zsh groff-base pkgconf poppler-utils"
     [package]="dpkg-dev file"
     [sanitize]="clang libclang-rt-dev llvm"
     [aarch64]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"

@@ -10,3 +10,4 @@
 #include "win16/libraries/system.inc"
 #include "win16/libraries/mmsystem.inc"
 #include "win16/libraries/toolhelp.inc"
+#include "win16/libraries/pdfprint.inc"

@@ -51,6 +51,10 @@ typedef struct {
 
 enum { LONGEST_PATH_NAME = 144, LONGEST_NAME = 256 };
 
+#define PRINTER_NAME "PDF Printer"
+#define PRINTER_DRIVER "PDFPRINT"
+#define PRINTER_PORT "LPT1:"
+
 static inline uint32_t make_long(unsigned low, unsigned high)
 {
     return (low & UINT16_MAX) | high << 16;

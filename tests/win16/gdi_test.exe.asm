@@ -174,6 +174,14 @@ RED     equ 00000FFh
         jnz .seek
         expect_pixel si, 50, 0
 
+; A bold character's width is its extent, overhang and all.
+        text helv, "Helv"
+        api GDI, CreateFont, 13, 0, 0, 0, 700, 0, 0, 0, 0, 0, 0, 0, 0, ds, helv
+        api GDI, SelectObject, di, ax
+        api GDI, GetCharWidth, di, 'H', 'H', ds, buffer
+        api GDI, GetTextExtent, di, ds, helv, 1
+        expect ax, [buffer]
+
 ; A bad handle fails the call.
         api GDI, LineTo, 1234h, 1, 1
         expect ax, 0

@@ -158,6 +158,17 @@
         api SHELL, RegEnumKey, 0, 1, 0, 0, ds, buffer, 0, 20
         expect_text buffer, "one"
 
+; TOOLHELP finds a module by its name, and a segment by its handle.
+        text own_name, "KERNTEST"
+        api TOOLHELP, ModuleFindName, ds, entry, ds, own_name
+        expect_text entry + 4, "KERNTEST"
+        api TOOLHELP, GlobalEntryHandle, ds, entry, cs
+        expect word [entry + 24], 3
+        expect word [entry + 26], 1
+        section .data
+entry:  times 276 db 0
+        code
+
 ; A bad pointer fails the call.
         api KERNEL, lstrlen, 1234h, 0
         expect ax, 0

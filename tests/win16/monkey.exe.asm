@@ -13,7 +13,7 @@ POOL_WORDS      equ 64
 %assign kept 0
 
         begin_test "MONKEY"
-        mov al, [es:81h]
+        mov al, [es:bx]
         mov [seed], al
         make_window "Monkey", procedure
         mov di, ax

@@ -31,7 +31,7 @@
         code
 %endmacro
 
-%macro expect_text 2
+%macro expect_text 2+
         text %%wanted, %2
         api USER, lstrcmp, ds, %1, ds, %%wanted
         expect ax, 0

@@ -115,6 +115,26 @@ test_text_is_still_drawn_without_the_fonts() {
     expect_contains "$ERR" "install fonts-wine"
 }
 
+test_a_print_job_becomes_a_pdf_file_that_another_program_can_draw() {
+    touch print001.pdf
+    windows "$GUEST/win16/prints.exe"
+    expect_status 0
+    expect_contains "$ERR" 'printed to C:\PRINT002.PDF'
+    expect_equal "$(echo *.pdf)" "print001.pdf print002.pdf"
+    expect_contains "$(pdfinfo print002.pdf 2>&1 | tr -s ' ')" "Pages: 2"
+    # At four dots an inch, the square starts five dots in, after the margin.
+    expect_equal "$(pdftoppm -gray -r 4 -l 1 -x 3 -y 7 -W 8 -H 1 print002.pdf 2>&1 | tail -c 8 |
+        od -An -tu1 | awk '{ print ($1 > 200), ($5 < 50), ($8 > 200) }')" "1 1 1"
+}
+
+test_a_program_is_known_by_its_imports_whatever_its_dos_part_says() {
+    LC_ALL=C sed 's/This program needs Windows/Ceci ne marche pas sur DOS/' \
+        "$GUEST/win16/paints.exe" >french.exe
+    ! cmp -s french.exe "$GUEST/win16/paints.exe" || fail "the words were not replaced"
+    windows french.exe
+    expect_status 0
+}
+
 test_calls_with_any_arguments_do_no_harm() {
     for seed in a b c; do
         windows --clock 1990-05-22T10:08:00 "$GUEST/win16/monkey.exe" $seed

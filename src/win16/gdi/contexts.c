@@ -1,7 +1,7 @@
 /* Device contexts: their settings, what is selected into them, and their clipping. */
 #include "win16/gdi/gdi.h"
 
-enum { MOST_SAVED_STATES = 1024, COLOURS_CLAIMED = 4096, MILLIMETRES_IN_TEN_INCHES = 254 };
+enum { MOST_SAVED_STATES = 1024 };
 
 static void discard_saved(Dc *dc, int kept)
 {
@@ -50,6 +50,8 @@ void dc_forget(Dc *dc)
     region_clear(&dc->reach);
     recording_destroy(dc->recording);
     dc->recording = NULL;
+    printer_destroy(dc->printer);
+    dc->printer = NULL;
     dc->has_reach = true;
     dc->window = 0;
 }
@@ -77,18 +79,11 @@ static Handle select_bitmap(Dc *dc, Object *object)
 Dc *CreateCompatibleDC(Win *win, Handle model)
 {
     Dc *dc = !model || dc_of(win, model) ? dc_create(win) : NULL;
-    if (dc)
-        select_bitmap(dc, object_of(win, win->gdi->stock_bitmap, OBJECT_BITMAP));
+    if (!dc)
+        return NULL;
+    dc->is_for_printer = model && dc_of(win, model)->is_for_printer;
+    select_bitmap(dc, object_of(win, win->gdi->stock_bitmap, OBJECT_BITMAP));
     return dc;
-}
-
-/* There are no printers. */
-Dc *CreateDC(Win *win, const char *driver, Far device, Far port, Far settings)
-{
-    (void)device;
-    (void)port;
-    (void)settings;
-    return strcasecmp(driver, "DISPLAY") == 0 ? dc_create(win) : NULL;
 }
 
 bool DeleteDC(Dc *dc)
@@ -219,42 +214,6 @@ Point GetDCOrg(Dc *dc)
 {
     dc_reach(dc);
     return dc->origin;
-}
-
-int GetDeviceCaps(Dc *dc, int index)
-{
-    const Bitmap *screen = &dc->win->gdi->screen;
-    const int all = UINT8_MAX;
-    const int capabilities[][2] = {
-        {DRIVERVERSION, 0x0300},
-        {TECHNOLOGY, dc->recording ? DT_METAFILE : DT_RASDISPLAY},
-        {HORZSIZE, MulDiv(screen->width, MILLIMETRES_IN_TEN_INCHES, 10 * DOTS_PER_INCH)},
-        {VERTSIZE, MulDiv(screen->height, MILLIMETRES_IN_TEN_INCHES, 10 * DOTS_PER_INCH)},
-        {HORZRES, screen->width},
-        {VERTRES, screen->height},
-        {BITSPIXEL, COLOUR_BITS},
-        {PLANES, 1},
-        {NUMBRUSHES, -1},
-        {NUMPENS, (PS_DASHDOTDOT + 1) * TEXT_COLOURS},
-        {NUMCOLORS, COLOURS_CLAIMED},
-        {CURVECAPS, all},
-        {LINECAPS, all},
-        {POLYGONALCAPS, all},
-        {TEXTCAPS, TC_RA_ABLE | TC_CP_STROKE},
-        {CLIPCAPS, CP_RECTANGLE},
-        {RASTERCAPS, RC_BITBLT | RC_BITMAP64 | RC_GDI20_OUTPUT | RC_DI_BITMAP | RC_DIBTODEV |
-                         RC_STRETCHBLT | RC_FLOODFILL | RC_STRETCHDIB},
-        {ASPECTX, 36},
-        {ASPECTY, 36},
-        {ASPECTXY, 51},
-        {LOGPIXELSX, DOTS_PER_INCH},
-        {LOGPIXELSY, DOTS_PER_INCH},
-    };
-    for (size_t i = 0; i < COUNT_OF(capabilities); i++) {
-        if (capabilities[i][0] == index)
-            return capabilities[i][1];
-    }
-    return 0;
 }
 
 /* ---- Clipping ---- */

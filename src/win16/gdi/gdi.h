@@ -14,7 +14,10 @@ enum {
     MOST_PORTS = 16,
     PATTERN_SIDE = 8,
     DOTS_PER_INCH = 96,
+    PRINTER_DOTS_PER_INCH = 300,
     POINTS_PER_INCH = 72,
+    PAPER_WIDTH = 612, /* US Letter, in points. */
+    PAPER_LENGTH = 792,
     COLOUR_BITS = 24,
     MOST_PALETTE_ENTRIES = 256,
     STOCK_COUNT = SYSTEM_FIXED_FONT + 1,
@@ -83,6 +86,7 @@ typedef struct {
 } DcState;
 
 typedef struct Recording Recording;
+typedef struct Printer Printer;
 
 struct Dc {
     Win *win;
@@ -94,6 +98,8 @@ struct Dc {
     Bitmap *bitmap;
     Handle bitmap_handle; /* 0 for the screen. */
     Recording *recording;
+    Printer *printer;
+    bool is_for_printer; /* A memory context may be, too. */
 
     /* USER sets these two from `window` when the layout has changed. */
     Point origin;
@@ -161,6 +167,7 @@ struct Gdi {
     bool lacks_fonts;
     Typeface *faces;
     int face_count;
+    bool prints_landscape;
     AtomTable ports;
     Handle port_settings[MOST_PORTS];
     int first_free;
@@ -219,6 +226,11 @@ Font take_font(Cursor *cursor);
 size_t object_describe(const Object *object, uint8_t bytes[LOGFONT_BYTES]);
 
 /* ---- Device contexts (contexts.c, mapping.c) ---- */
+
+static inline int dots_per_inch(const Dc *dc)
+{
+    return dc->is_for_printer ? PRINTER_DOTS_PER_INCH : DOTS_PER_INCH;
+}
 
 /* On the screen. */
 Dc *dc_create(Win *win);
@@ -345,11 +357,18 @@ const char *family_name_at(Win *win, size_t index);
 void typefaces_destroy(Gdi *gdi);
 bool put_text_metrics(Dc *dc, Lettering lettering, const Font *font, Span metrics);
 int text_width(Dc *dc, const char *text, int length);
+void text_advances(Dc *dc, int advances[GLYPH_COUNT]);
 int text_height(Dc *dc);
 int text_ascent(Dc *dc);
 int text_average_width(Dc *dc);
 void text_draw(Dc *dc, int x, int y, const char *text, int length);
 void text_draw_in(Dc *dc, int x, int y, const char *text, int length, const Rect *clip);
+
+/* ---- The printer (printing/). Its settings are a DEVMODE, or no bytes for the usual ones. ---- */
+
+Dc *printer_create(Win *win, Bytes settings);
+void printer_destroy(Printer *printer);
+bool settings_are_landscape(Win *win, Bytes settings);
 
 /* ---- Metafiles (recording.c) ---- */
 

@@ -107,7 +107,7 @@ int SetMapMode(Dc *dc, int mode)
         state->window_extent = state->viewport_extent = (Point){1, 1};
     } else if (mode != MM_ANISOTROPIC && mode != old) {
         state->window_extent = (Point){units_per_inch[mode], units_per_inch[mode]};
-        state->viewport_extent = (Point){DOTS_PER_INCH, -DOTS_PER_INCH};
+        state->viewport_extent = (Point){dots_per_inch(dc), -dots_per_inch(dc)};
     }
     state->map_mode = mode;
     return old;

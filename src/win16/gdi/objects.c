@@ -10,6 +10,8 @@ enum {
     LOGPEN_BYTES = 10,
     LOGBRUSH_BYTES = 8,
     BITMAP_BYTES = 14,
+    NE_MORE_FLAGS_FIELD = 0x37,
+    NE_TAKES_PROPORTIONAL_FONT = 0x04,
 };
 
 Object *object_add(Win *win, ObjectType type)
@@ -323,10 +325,16 @@ int GetObject(Win *win, Handle handle, int capacity, Span buffer)
 /* ---- The whole ---- */
 
 /* Programs for Windows 2 count on its system font, whose characters were all of one width. */
+static bool needs_fixed_font(const Task *task)
+{
+    const NeModule *ne = task ? &task->module->ne : NULL;
+    return ne && ne->windows_version < WINDOWS_3_0 &&
+           !(ne->file.data[ne->header_at + NE_MORE_FLAGS_FIELD] & NE_TAKES_PROPORTIONAL_FONT);
+}
+
 Handle GetStockObject(Win *win, unsigned index)
 {
-    const Task *task = current_task(win);
-    if (index == SYSTEM_FONT && task && task->module->ne.windows_version < WINDOWS_3_0)
+    if (index == SYSTEM_FONT && needs_fixed_font(current_task(win)))
         index = SYSTEM_FIXED_FONT;
     return index < STOCK_COUNT ? win->gdi->stock[index] : 0;
 }

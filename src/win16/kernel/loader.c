@@ -85,18 +85,27 @@ static void fill_segment(Win *win, const Module *module, unsigned number)
     }
 }
 
-/* A library's exports load its own data segment, and a program's take theirs from AX. */
-static void patch_prologue(Win *win, const Module *module, const NeEntry *entry)
+/* The three bytes with which a function puts DS in AX, or NULL if it starts otherwise. */
+static uint8_t *prologue_at(Win *win, Far function)
 {
     static const uint8_t push_and_pop[] = {0x1E, 0x58, OPCODE_NOP};
     static const uint8_t move[] = {0x8C, 0xD8, OPCODE_NOP};
-    Span span = global_span(win, module->selectors[entry->segment]);
-    if ((size_t)entry->offset + PROLOGUE_BYTES > span.size || !(entry->flags & NE_ENTRY_EXPORTED))
+    Span span = global_span(win, high_word(function));
+    if (low_word(function) + PROLOGUE_BYTES > span.size)
+        return NULL;
+    uint8_t *code = span.data + low_word(function);
+    bool is_known =
+        memcmp(code, push_and_pop, PROLOGUE_BYTES) == 0 || memcmp(code, move, PROLOGUE_BYTES) == 0;
+    return is_known ? code : NULL;
+}
+
+/* Exports load the module's one data segment, or take their instance's from AX. */
+static void patch_prologue(Win *win, const Module *module, const NeEntry *entry)
+{
+    uint8_t *code = prologue_at(win, entry_address_in(module, entry->segment, entry->offset));
+    if (!code || !(entry->flags & (NE_ENTRY_EXPORTED | NE_ENTRY_SHARED_DATA)))
         return;
-    uint8_t *code = span.data + entry->offset;
-    if (memcmp(code, push_and_pop, PROLOGUE_BYTES) != 0 && memcmp(code, move, PROLOGUE_BYTES) != 0)
-        return;
-    if (!is_library(module)) {
+    if (!is_library(module) && !(entry->flags & NE_ENTRY_SHARED_DATA)) {
         memset(code, OPCODE_NOP, PROLOGUE_BYTES);
     } else if (module->ne.data_segment) {
         code[0] = OPCODE_MOV_AX;
@@ -191,6 +200,10 @@ Far MakeProcInstance(Win *win, Far function, Handle instance)
     const Module *module = module_of(win, instance);
     if (!module || is_library(module))
         return module ? function : 0;
+    /* Windows forgives a program that has not exported the function. */
+    uint8_t *prologue = prologue_at(win, function);
+    if (prologue)
+        memset(prologue, OPCODE_NOP, PROLOGUE_BYTES);
     Span thunks = global_span(win, win->kernel->instance_thunks);
     for (unsigned at = 0; at < thunks.size; at += INSTANCE_THUNK_BYTES) {
         uint8_t *code = thunks.data + at;

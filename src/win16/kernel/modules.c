@@ -165,10 +165,10 @@ bool module_start(Win *win, Module *module)
     }
     if (!(ne->flags & NE_LIBRARY) || !ne->cs)
         return true;
-    /* Some entry points leave AX as it is, and so succeed. */
+    /* Some entry points return what they find in AX or DS, so neither is zero. */
     Registers regs = {
         .ax = true, .cx = ne->heap_bytes, .di = (uint16_t)module->instance, .eflags = FLAG_IF};
-    regs.ds = (uint16_t)module->selectors[ne->data_segment];
+    regs.ds = (uint16_t)selector_of(module->instance);
     call_guest_with(win, make_far(module->selectors[ne->cs], ne->ip), &regs);
     return regs.ax != 0 || error_set(&win->kernel->load_error, EXIT_NOT_RUNNABLE,
                                      "the library %s refused to start", module->name);

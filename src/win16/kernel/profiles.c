@@ -18,6 +18,15 @@ typedef struct {
     char *key;
 } Profile;
 
+/* What Setup would have written in it. Each line stands unless the file has its own. */
+static const char USUAL_SETTINGS[] =
+    "[windows]\ndevice=" PRINTER_NAME "," PRINTER_DRIVER "," PRINTER_PORT "\n"
+    "[devices]\n" PRINTER_NAME "=" PRINTER_DRIVER "," PRINTER_PORT "\n"
+    "[PrinterPorts]\n" PRINTER_NAME "=" PRINTER_DRIVER "," PRINTER_PORT ",15,45\n"
+    "[intl]\niCountry=1\niDate=0\niTime=0\niMeasure=1\niDigits=2\niCurrDigits=2\niLzero=1\n"
+    "s1159=AM\ns2359=PM\nsCurrency=$\nsThousand=,\nsDecimal=.\nsDate=/\nsTime=:\nsList=,\n"
+    "sShortDate=M/d/yy\nsLongDate=dddd, MMMM dd, yyyy\n";
+
 typedef struct {
     const char *chars;
     size_t length;
@@ -163,6 +172,9 @@ int GetPrivateProfileString(Win *win, const char *section, const char *key, cons
         return 0;
     Profile profile = load_profile(win, file, section, key);
     Line heading = find_section(profile.text, profile.section);
+    bool is_absent = key ? !find_key(heading, profile.key).value.chars : !heading.is_heading;
+    if (is_absent && strcasecmp(file, WINDOWS_PROFILE) == 0)
+        heading = find_section(USUAL_SETTINGS, profile.section);
     Piece value = find_key(heading, profile.key).value;
     bool is_utf8 = profile.is_utf8 && value.chars;
     if (!value.chars)

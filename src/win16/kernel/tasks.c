@@ -134,7 +134,6 @@ static unsigned create_psp(Win *win, const char *tail, Handle owner)
 {
     uint8_t psp[PSP_BYTES];
     memory_read(win->memory, real_address(win->client->psp, 0), psp, sizeof psp);
-    tail += strspn(tail, " \t");
     int length = put_string((Span){psp + PSP_TAIL + 1, LONGEST_TAIL + 1}, LONGEST_TAIL + 1, tail);
     psp[PSP_TAIL] = (uint8_t)length;
     Handle handle = global_copy(win, psp, sizeof psp, owner);
@@ -289,7 +288,8 @@ void InitTask(Win *win)
     if (!module_start(win, task->module))
         win_stop(win, EXIT_NOT_RUNNABLE, "%s", win->kernel->load_error.message);
     regs->ax = regs->es = (uint16_t)task->psp;
-    regs->bx = PSP_TAIL + 1;
+    regs->bx =
+        (uint16_t)(PSP_TAIL + 1 + strspn(far_text(win, make_far(task->psp, PSP_TAIL + 1)), " \t"));
     regs->cx = (uint16_t)(limit + STACK_MARGIN);
     regs->dx = (uint16_t)task->show;
     regs->si = (uint16_t)task->previous_instance;

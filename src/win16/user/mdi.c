@@ -262,11 +262,8 @@ void ScrollChildren(Window *parent, unsigned message, unsigned code, uint32_t da
     bool is_upright = message == WM_VSCROLL;
     const ScrollBar *bar = &parent->bars[is_upright];
     int page = is_upright ? rect_height(parent->client) : rect_width(parent->client);
-    int to = bar->least +
-             scrolled_position(bar->position - bar->least,
-                               code == SB_LINEUP || code == SB_LINEDOWN ? code + SB_PAGEUP : code,
-                               data - bar->least, code <= SB_LINEDOWN ? CASCADE_STEP : page / 2,
-                               bar->most - bar->least);
+    int to = bar->least + scrolled_pixels(bar->position - bar->least, code, data - bar->least,
+                                          CASCADE_STEP, page / 2, bar->most - bar->least);
     int by = SetScrollPos(parent, is_upright, to, true) - to;
     ScrollWindow(parent, is_upright ? 0 : by, is_upright ? by : 0, NULL, NULL);
     if (code == SB_ENDSCROLL)

@@ -1,7 +1,7 @@
 /* Messages: sent ones, which cross between tasks, and each task's queue. */
 #include "win16/user/user.h"
 
-enum { EVERY_WINDOW = 0xFFFF, MOST_POSTED = 1024 };
+enum { MOST_POSTED = 1024 };
 
 /* A message on its way to another task. It lies on the sender's host stack. */
 struct Sending {

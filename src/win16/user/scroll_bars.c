@@ -162,6 +162,13 @@ int scrolled_position(int position, unsigned code, uint32_t data, int page, int 
     return clamp(code < COUNT_OF(targets) ? targets[code] : position, 0, most);
 }
 
+int scrolled_pixels(int position, unsigned code, uint32_t data, int line, int page, int most)
+{
+    bool is_line = code == SB_LINEUP || code == SB_LINEDOWN;
+    return scrolled_position(position, is_line ? code + SB_PAGEUP : code, data,
+                             is_line ? line : page, most);
+}
+
 int GetScrollPos(Window *window, int which)
 {
     return state_of(window, which)->position;

@@ -172,7 +172,7 @@ void SetSysColors(Win *win, int count, Bytes indexes, Bytes colours)
         if (index < SYSTEM_COLOURS && !which.has_overrun && !what.has_overrun)
             set_colour(win, index, colour);
     }
-    SendMessage(win, UINT16_MAX, WM_SYSCOLORCHANGE, 0, 0);
+    SendMessage(win, EVERY_WINDOW, WM_SYSCOLORCHANGE, 0, 0);
     InvalidateRect(win, NULL, NULL, true);
 }
 

@@ -14,6 +14,7 @@ enum {
     KEY_IS_TOGGLED = 0x01,
     SYSTEM_COLOURS = COLOR_BTNHIGHLIGHT + 1,
     MSG_BYTES = 18,
+    EVERY_WINDOW = 0xFFFF,
 
     /* The VGA's measures. A caption and a scroll bar share their edges with their neighbours. */
     FRAME_WIDTH = 4,
@@ -534,6 +535,8 @@ void scroll_bar_paint(Window *window, Dc *dc, int which);
 void scroll_bar_track(Window *window, int which, Point on_screen);
 /* Where a line or page message of a scroll bar leads. */
 int scrolled_position(int position, unsigned code, uint32_t data, int page, int most);
+/* The same for a bar that counts pixels, of which a line has several. */
+int scrolled_pixels(int position, unsigned code, uint32_t data, int line, int page, int most);
 
 /* ---- Drawing (drawing.c, draw_text.c, pictures.c) ---- */
 

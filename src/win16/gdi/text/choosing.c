@@ -47,21 +47,35 @@ static Typeface *face_in_family(Win *win, const Family *family, const Font *font
     return face_in_family(win, family_named(stand_in), font, height);
 }
 
+/* The printer has only outlines, and its own font, Courier, stands for the system's. */
+static Typeface *printer_face(Win *win, const Font *font, int height)
+{
+    bool is_its_own = !family_for(font)->outline;
+    const Family *family = is_its_own ? family_named("Courier") : family_for(font);
+    Typeface *face =
+        scaled_face(win, family, height, font->weight > FW_MEDIUM && !is_its_own, font->italic);
+    return face ? face : face_in_family(win, family, font, height);
+}
+
 Lettering lettering_for(Dc *dc)
 {
     Win *win = dc->win;
     const Font *font = &dc->state.font;
     const Object *object = object_of(win, dc->state.font_handle, OBJECT_FONT);
     bool is_stock = object && object->is_stock;
-    int wanted = is_stock ? font->height : height_to_device(dc, font->height);
-    wanted = clamp(wanted ? wanted : DEFAULT_HEIGHT, -TALLEST_TEXT, TALLEST_TEXT);
+    int wanted = is_stock ? 0 : height_to_device(dc, font->height);
+    if (!wanted)
+        wanted = MulDiv(is_stock && font->height ? font->height : DEFAULT_HEIGHT, dots_per_inch(dc),
+                        DOTS_PER_INCH);
+    wanted = clamp(wanted, -TALLEST_TEXT, TALLEST_TEXT);
     Typeface *face = best_face(win->gdi, font->face, wanted);
     if (!face || !face->file[0])
-        face = face_in_family(win, family_for(font), font, wanted);
+        face = dc->is_for_printer ? printer_face(win, font, wanted)
+                                  : face_in_family(win, family_for(font), font, wanted);
     Lettering lettering = lettering_of(face);
     /* A face is stretched only if it is far too small. */
     int size = height_of(face, wanted);
-    bool is_stretched = 2 * abs(wanted) >= 3 * size && !is_stock;
+    bool is_stretched = 2 * abs(wanted) >= 3 * size && (!is_stock || dc->is_for_printer);
     if (is_stretched) {
         lettering.height = MulDiv(face->height, abs(wanted), size);
         lettering.average_width = MulDiv(face->average_width, abs(wanted), size);
@@ -94,8 +108,9 @@ bool put_text_metrics(Dc *dc, Lettering lettering, const Font *font, Span metric
                              width_to_logical(dc, widest + lettering.overhang),
                              lettering.overhang ? FW_BOLD : face->weight));
     memcpy(metrics.data + traits_at, traits, sizeof traits);
-    return put_words((Span){metrics.data + rest_at, metrics.size - rest_at},
-                     WORDS(width_to_logical(dc, lettering.overhang), DOTS_PER_INCH, DOTS_PER_INCH));
+    return put_words(
+        (Span){metrics.data + rest_at, metrics.size - rest_at},
+        WORDS(width_to_logical(dc, lettering.overhang), dots_per_inch(dc), dots_per_inch(dc)));
 }
 
 /* ---- Listing ---- */
@@ -122,7 +137,8 @@ static int tell_of_face(Dc *dc, Typeface *face, Far callback, uint32_t data)
     put_text_metrics(dc, lettering_of(face), &object.font, far_span(win, metrics));
     int result = signed_word(call_guest(
         win, callback, 0,
-        WORDS(HIGH_FIRST(font), HIGH_FIRST(metrics), RASTER_FONTTYPE, HIGH_FIRST(data))));
+        WORDS(HIGH_FIRST(font), HIGH_FIRST(metrics),
+              dc->is_for_printer ? DEVICE_FONTTYPE : RASTER_FONTTYPE, HIGH_FIRST(data))));
     win->stack_top = stack_top;
     return result;
 }
@@ -144,9 +160,11 @@ static int tell_of_outlines(Dc *dc, const Family *family, bool is_all, Far callb
     static const int points[] = {10, 8, 12, 14, 18, 24};
     int result = true;
     for (size_t i = 0; result && i < (is_all ? COUNT_OF(points) : 1); i++)
-        result = tell_of_face(
-            dc, scaled_face(dc->win, family, height_of_points(points[i]), false, false), callback,
-            data);
+        result = tell_of_face(dc,
+                              scaled_face(dc->win, family,
+                                          -MulDiv(points[i], dots_per_inch(dc), POINTS_PER_INCH),
+                                          false, false),
+                              callback, data);
     return result;
 }
 
@@ -159,7 +177,7 @@ int EnumFonts(Dc *dc, const char *name, Far callback, uint32_t data)
     for (size_t i = 0; (family = family_at(i)); i++)
         family_load(win, family);
     int result = true;
-    for (int i = 0; result && i < gdi->face_count; i++) {
+    for (int i = 0; result && !dc->is_for_printer && i < gdi->face_count; i++) {
         Typeface *face = &gdi->faces[i];
         if (!face->scaled_for && (name ? strcasecmp(face->name, name) == 0
                                        : best_face(gdi, face->name, 1) == face &&
@@ -167,7 +185,7 @@ int EnumFonts(Dc *dc, const char *name, Far callback, uint32_t data)
             result = tell_of_face(dc, face, callback, data);
     }
     for (size_t i = 0; result && (family = family_at(i)); i++) {
-        if (family->outline && !family->raster &&
+        if (family->outline && (!family->raster || dc->is_for_printer) &&
             (name ? family == family_named(name) : is_listed(win, family)))
             result = tell_of_outlines(dc, family, name, callback, data);
     }

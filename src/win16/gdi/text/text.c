@@ -280,6 +280,15 @@ int text_average_width(Dc *dc)
     return MAX(width_to_logical(dc, lettering.average_width + lettering.overhang), 1);
 }
 
+void text_advances(Dc *dc, int advances[GLYPH_COUNT])
+{
+    Lettering lettering = lettering_for(dc);
+    for (int code = 0; code < GLYPH_COUNT; code++)
+        advances[code] =
+            width_to_logical(dc, glyph_width(lettering, (uint8_t)code) + lettering.overhang);
+}
+
+/* Each is the extent of the character alone, so programs take the overhang off. */
 bool GetCharWidth(Dc *dc, unsigned first, unsigned last, Span widths)
 {
     Lettering lettering = lettering_for(dc);
@@ -288,7 +297,7 @@ bool GetCharWidth(Dc *dc, unsigned first, unsigned last, Span widths)
     for (unsigned code = first; code <= last; code++)
         store16(widths.data + (code - first) * sizeof(uint16_t),
                 (uint16_t)width_to_logical(dc, glyph_width(lettering, (uint8_t)code) +
-                                                   lettering.overhang));
+                                                   2 * lettering.overhang));
     return true;
 }
 

@@ -3,7 +3,7 @@
 
 enum { INSTANCE_FIELD = 6 };
 
-static Window *create_ours(Win *win, CommonDialog description, DialogStart start)
+Window *plain_dialog_create(Win *win, CommonDialog description, DialogStart start)
 {
     Window *dialog =
         dialog_create_own(win, start.owner, description.title, description.size, start.host);
@@ -20,11 +20,16 @@ static Window *create_ours(Win *win, CommonDialog description, DialogStart start
     return dialog;
 }
 
-Window *common_dialog_create(Win *win, Far structure, CommonDialog description)
+bool common_structure_is_sound(Win *win, Far structure)
 {
     uint32_t size = far_long(win, structure);
     win->user->dialog_error = size && size <= far_span(win, structure).size ? 0 : CDERR_STRUCTSIZE;
-    if (win->user->dialog_error)
+    return !win->user->dialog_error;
+}
+
+Window *common_dialog_create(Win *win, Far structure, CommonDialog description)
+{
+    if (!common_structure_is_sound(win, structure))
         return NULL;
     Customs customs = description.customs;
     uint32_t flags = far_long(win, structure + customs.flags_field);
@@ -41,17 +46,10 @@ Window *common_dialog_create(Win *win, Far structure, CommonDialog description)
     if ((flags & customs.has_template) && name)
         return dialog_create(win, instance, resource_bytes(win, instance, name, RT_DIALOG), name,
                              start);
-    return create_ours(win, description, start);
+    return plain_dialog_create(win, description, start);
 }
 
 uint32_t CommDlgExtendedError(Win *win)
 {
     return win->user->dialog_error;
-}
-
-bool PrintDlg(Win *win, Bytes structure)
-{
-    win->user->dialog_error =
-        structure.size >= sizeof(uint32_t) ? PDERR_NODEFAULTPRN : CDERR_STRUCTSIZE;
-    return false;
 }

@@ -36,6 +36,11 @@ typedef struct {
     Customs customs;
 } CommonDialog;
 
+/* Sets the error that the program may ask for. */
+bool common_structure_is_sound(Win *win, Far structure);
+/* With our own controls. */
+Window *plain_dialog_create(Win *win, CommonDialog description, DialogStart start);
+/* As the program's structure asks. */
 Window *common_dialog_create(Win *win, Far structure, CommonDialog description);
 
 static inline Far structure_of(Window *dialog)

@@ -105,21 +105,25 @@ void combo_close(Window *combo)
     notify_parent(combo, CBN_CLOSEUP);
 }
 
+static Rect dropped_rect(Window *combo, const ListBox *list)
+{
+    Rect field = screen_rect(combo);
+    int rows =
+        clamp(((int)combo->state - rect_height(field)) / list->item_height, 1, MAX(list->count, 1));
+    int height = rows * list->item_height + 2;
+    bool fits_below = field.bottom + height <= combo->win->user->desktop->rect.bottom;
+    return rect_at(field.left, fits_below ? field.bottom - 1 : field.top - height + 1,
+                   rect_width(field), height);
+}
+
 static void drop(Window *combo)
 {
     Window *window = part_of(combo, PART_LIST);
     if (!drops(combo) || is_dropped(combo))
         return;
     notify_parent(combo, CBN_DROPDOWN);
-    const ListBox *list = list_of(window);
-    Rect field = screen_rect(combo);
-    int rows =
-        clamp(((int)combo->state - rect_height(field)) / list->item_height, 1, MAX(list->count, 1));
-    int height = rows * list->item_height + 2;
-    int top = field.bottom + height > combo->win->user->desktop->rect.bottom
-                  ? field.top - height + 1
-                  : field.bottom - 1;
-    SetWindowPos(window, 0, field.left, top, rect_width(field), height,
+    Rect rect = dropped_rect(combo, list_of(window));
+    SetWindowPos(window, 0, rect.left, rect.top, rect_width(rect), rect_height(rect),
                  SWP_NOACTIVATE | SWP_SHOWWINDOW);
     SetCapture(combo->win, window);
     redraw(combo);
@@ -145,6 +149,8 @@ static void hear_part(Window *combo, unsigned id, unsigned code)
 {
     if (id == LIST_ID && code == LBN_SELCHANGE) {
         show_choice(combo);
+        if (expects_3_1(combo->task) && !is_dropped(combo))
+            notify_parent(combo, CBN_SELENDOK);
         notify_parent(combo, CBN_SELCHANGE);
     } else if (id == LIST_ID && code == LBN_DBLCLK) {
         notify_parent(combo, CBN_DBLCLK);
@@ -154,6 +160,22 @@ static void hear_part(Window *combo, unsigned id, unsigned code)
         combo_close(combo);
         notify_parent(combo, code == EN_SETFOCUS ? CBN_SETFOCUS : CBN_KILLFOCUS);
     }
+}
+
+static uint32_t take_key(Window *combo, unsigned message, unsigned key, uint32_t data)
+{
+    bool toggles = message == WM_SYSKEYDOWN ? key == VK_DOWN || key == VK_UP
+                                            : message == WM_KEYDOWN && key == VK_F4;
+    bool closes = message == WM_KEYDOWN && (key == VK_RETURN || key == VK_ESCAPE);
+    if (closes || (toggles && is_dropped(combo)))
+        combo_close(combo);
+    else if (toggles)
+        drop(combo);
+    else if (message == WM_SYSKEYDOWN)
+        return DefWindowProc(combo, message, key, data);
+    else
+        return send_to(part_of(combo, PART_LIST), message, key, data);
+    return 0;
 }
 
 static uint32_t serve_control(Window *combo, unsigned message, unsigned word, uint32_t data)
@@ -172,6 +194,8 @@ static uint32_t serve_control(Window *combo, unsigned message, unsigned word, ui
                                            {CB_SETCURSEL, LB_SETCURSEL},
                                            {CB_GETITEMDATA, LB_GETITEMDATA},
                                            {CB_SETITEMDATA, LB_SETITEMDATA},
+                                           {CB_SETITEMHEIGHT, LB_SETITEMHEIGHT},
+                                           {CB_GETITEMHEIGHT, LB_GETITEMHEIGHT},
                                            {CB_FINDSTRINGEXACT, LB_FINDSTRINGEXACT}};
     static const uint16_t for_edit[][2] = {{CB_GETEDITSEL, EM_GETSEL},
                                            {CB_SETEDITSEL, EM_SETSEL},
@@ -197,10 +221,22 @@ static uint32_t serve_control(Window *combo, unsigned message, unsigned word, ui
             return send_to(part_of(combo, PART_EDIT), for_edit[i][1], word, data);
     }
     const ListBox *list = list_of(part_of(combo, PART_LIST));
-    if (message == WM_GETTEXT && list_selection(list) >= 0)
-        return put_string(far_span(combo->win, data), (int)word,
-                          list->items[list_selection(list)].text);
-    return control_default(combo, message, word, data);
+    const char *choice = list_selection(list) >= 0 ? list->items[list_selection(list)].text : "";
+    switch (message) {
+    case WM_GETTEXT:
+        return put_string(far_span(combo->win, data), (int)word, choice);
+    case WM_GETTEXTLENGTH:
+        return lstrlen(choice);
+    case CB_GETDROPPEDSTATE:
+        return is_dropped(combo);
+    case CB_GETDROPPEDCONTROLRECT:
+        return far_put_rect(combo->win, data,
+                            rect_around(screen_rect(combo), dropped_rect(combo, list)));
+    case WM_CTLCOLOR:
+        return send_to(GetParent(combo), message, word, data);
+    default:
+        return control_default(combo, message, word, data);
+    }
 }
 
 uint32_t ComboBoxWndProc(Window *combo, unsigned message, unsigned word, uint32_t data)
@@ -241,12 +277,12 @@ uint32_t ComboBoxWndProc(Window *combo, unsigned message, unsigned word, uint32_
     case WM_SYSKEYDOWN:
     case WM_KEYDOWN:
     case WM_CHAR:
-        if (message == WM_SYSKEYDOWN ? word == VK_DOWN || word == VK_UP
-                                     : message == WM_KEYDOWN && word == VK_F4)
-            (is_dropped(combo) ? combo_close : drop)(combo);
-        else
-            return message == WM_SYSKEYDOWN ? DefWindowProc(combo, message, word, data)
-                                            : send_to(list, message, word, data);
+        return take_key(combo, message, word, data);
+    case WM_ENABLE:
+        EnableWindow(list, word);
+        if (edit)
+            EnableWindow(edit, word);
+        redraw(combo);
         break;
     case CB_SHOWDROPDOWN:
         (word ? drop : combo_close)(combo);
@@ -255,7 +291,9 @@ uint32_t ComboBoxWndProc(Window *combo, unsigned message, unsigned word, uint32_
         hear_part(combo, word, high_word(data));
         break;
     case WM_GETDLGCODE:
-        return DLGC_WANTARROWS | DLGC_WANTCHARS;
+        return DLGC_WANTARROWS | DLGC_WANTCHARS |
+               (is_dropped(combo) && (word == VK_RETURN || word == VK_ESCAPE) ? DLGC_WANTALLKEYS
+                                                                              : 0);
     default:
         return serve_control(combo, message, word, data);
     }

@@ -1,7 +1,7 @@
 /* The edit control's messages. */
 #include "win16/user/controls/edit.h"
 
-enum { USUAL_LIMIT = 30000, UNITS_ACROSS = 4, EM_SCROLL_CODE = WM_USER + 5 };
+enum { USUAL_LIMIT = 30000, UNITS_ACROSS = 4 };
 
 void edit_destroy(Edit *edit)
 {
@@ -93,6 +93,13 @@ static void use_clipboard(Edit *edit, unsigned message)
         edit_replace(edit, message == WM_PASTE ? clipboard_text(edit->window) : "", false);
 }
 
+/* Ctrl-Enter starts a line, where Enter alone would close the dialog. */
+static bool takes_from_dialog(const Edit *edit, unsigned key)
+{
+    return key == VK_RETURN && is_multiline(edit) &&
+           (has_style(edit->window, ES_WANTRETURN) || is_key_down(edit->window->win, VK_CONTROL));
+}
+
 static bool answer_question(Edit *edit, unsigned message, unsigned word, uint32_t data,
                             uint32_t *answer)
 {
@@ -103,9 +110,12 @@ static bool answer_question(Edit *edit, unsigned message, unsigned word, uint32_
     else if (message == WM_GETTEXTLENGTH)
         *answer = edit->length;
     else if (message == WM_GETDLGCODE)
-        *answer =
-            DLGC_WANTCHARS | DLGC_WANTARROWS | DLGC_HASSETSEL |
-            (word == VK_RETURN && has_style(edit->window, ES_WANTRETURN) ? DLGC_WANTALLKEYS : 0);
+        *answer = DLGC_WANTCHARS | DLGC_WANTARROWS | DLGC_HASSETSEL |
+                  (takes_from_dialog(edit, word) ? DLGC_WANTALLKEYS : 0);
+    else if (message == EM_GETPASSWORDCHAR)
+        *answer = edit->password;
+    else if (message == EM_FMTLINES)
+        *answer = edit_mark_wraps(edit, word);
     else if (message == EM_GETSEL)
         *answer = make_long(selection_start(edit), selection_end(edit));
     else if (message == EM_GETMODIFY)
@@ -130,9 +140,9 @@ static bool answer_question(Edit *edit, unsigned message, unsigned word, uint32_
         *answer = far_put_rect(win, data, edit->area);
     else if (message == EM_GETHANDLE)
         *answer = give_memory(edit);
-    else if (message == EM_GETTHUMB_CODE)
+    else if (message == EM_GETTHUMB)
         *answer = edit_scroll_by_bar(edit, WM_VSCROLL, message, 0);
-    else if (message == WM_VSCROLL || message == WM_HSCROLL || message == EM_SCROLL_CODE)
+    else if (message == WM_VSCROLL || message == WM_HSCROLL || message == EM_SCROLL)
         *answer = edit_scroll_by_bar(edit, message, word, data);
     else if (message == WM_UNDO || message == EM_UNDO)
         *answer = edit_undo(edit);
@@ -208,8 +218,8 @@ uint32_t EditWndProc(Window *window, unsigned message, unsigned word, uint32_t d
         return 0;
     case WM_SETTEXT:
         edit_set_text(edit, far_text(window->win, data), strlen(far_text(window->win, data)));
-        notify_parent(window, EN_UPDATE);
-        notify_parent(window, EN_CHANGE);
+        if (!is_multiline(edit))
+            edit_announce(edit);
         return true;
     case WM_SETFONT:
         window->font = word;

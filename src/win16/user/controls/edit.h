@@ -4,7 +4,7 @@
 
 #include "win16/user/user.h"
 
-enum { LONGEST_EDIT_TEXT = 0xFF00, EM_GETTHUMB_CODE = WM_USER + 14, MOST_EDIT_STOPS = 32 };
+enum { LONGEST_EDIT_TEXT = 0xFF00, MOST_EDIT_STOPS = 32 };
 
 typedef struct {
     int start, end; /* Without its line end. */
@@ -31,7 +31,7 @@ struct Edit {
     bool is_typing; /* More characters join the change that Undo would take back. */
 
     int line_height, average_width;
-    uint16_t widths[GLYPH_COUNT];
+    int widths[GLYPH_COUNT];
     int stops[MOST_EDIT_STOPS];
     int stop_count;
 };
@@ -66,6 +66,10 @@ int edit_index_at(const Edit *edit, Point point);
 void edit_set_text(Edit *edit, const char *text, size_t length);
 void edit_replace(Edit *edit, const char *text, bool is_typed);
 bool edit_undo(Edit *edit);
+/* Puts a soft break in the text wherever a line wraps, or takes them all out. Returns `marks`. */
+bool edit_mark_wraps(Edit *edit, bool marks);
+/* Tells the parent of a change. */
+void edit_announce(Edit *edit);
 bool edit_copy_to_memory(Edit *edit);
 void edit_select(Edit *edit, int anchor, int caret);
 void edit_scroll_to(Edit *edit, int line, int x);

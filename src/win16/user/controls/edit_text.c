@@ -3,12 +3,14 @@
 
 enum { TAB_CHARACTERS = 8, SCROLL_RANGE = 100, WIDEST_SCROLL = 256 };
 
+#define SOFT_BREAK "\r\r\n"
+
 void edit_measure(Edit *edit)
 {
     Window *window = edit->window;
     Dc *dc = GetDC(window->win, NULL);
     SelectObject(dc, window->font);
-    GetCharWidth(dc, 0, UINT8_MAX, (Span){(uint8_t *)edit->widths, sizeof edit->widths});
+    text_advances(dc, edit->widths);
     edit->line_height = MAX(text_height(dc), 1);
     edit->average_width = text_average_width(dc);
     ReleaseDC(0, dc);
@@ -42,16 +44,25 @@ static bool wraps(const Edit *edit)
     return is_multiline(edit) && !(edit->window->style & (ES_AUTOHSCROLL | WS_HSCROLL));
 }
 
-static bool is_line_end(const Edit *edit, int index)
+static bool is_soft_break(const char *text)
 {
-    return is_multiline(edit) && edit->text[index] == '\r' && edit->text[index + 1] == '\n';
+    return strncmp(text, SOFT_BREAK, strlen(SOFT_BREAK)) == 0;
+}
+
+/* 0 if no line ends there. */
+static int line_end_length(const Edit *edit, int index)
+{
+    const char *text = edit->text + index;
+    if (!is_multiline(edit) || *text != '\r')
+        return 0;
+    return is_soft_break(text) ? lstrlen(SOFT_BREAK) : text[1] == '\n' ? lstrlen("\r\n") : 0;
 }
 
 static int end_of_line(const Edit *edit, int start)
 {
     int after_space = 0;
     int index = start;
-    for (int x = 0; index < edit->length && !is_line_end(edit, index); index++) {
+    for (int x = 0; index < edit->length && !line_end_length(edit, index); index++) {
         x = past_character(edit, x, index);
         if (edit->text[index] == ' ')
             after_space = index + 1;
@@ -70,7 +81,7 @@ void edit_break_lines(Edit *edit)
             (EditLine){start, end};
         if (end == edit->length)
             break;
-        start = is_line_end(edit, end) ? end + 2 : end;
+        start = end + line_end_length(edit, end);
     }
     edit->first_line = MIN(edit->first_line, edit->line_count - 1);
 }
@@ -157,7 +168,7 @@ int edit_scroll_by_bar(Edit *edit, unsigned message, unsigned code, uint32_t dat
     int old = is_upright ? edit->first_line : edit->scrolled_x / edit->average_width;
     int page =
         is_upright ? MAX(page_lines(edit) - 1, 1) : rect_width(edit->area) / edit->average_width;
-    if (code == EM_GETTHUMB_CODE)
+    if (code == EM_GETTHUMB)
         return MulDiv(old, SCROLL_RANGE, MAX(most, 1));
     int position =
         scrolled_position(old, code, MulDiv(signed_word(data), most, SCROLL_RANGE), page, most);
@@ -260,7 +271,7 @@ static void adopt(Edit *edit, char *text, int anchor, int caret)
     redraw(edit->window);
 }
 
-static void announce(Edit *edit)
+void edit_announce(Edit *edit)
 {
     notify_parent(edit->window, EN_UPDATE);
     notify_parent(edit->window, EN_CHANGE);
@@ -274,6 +285,19 @@ void edit_set_text(Edit *edit, const char *text, size_t length)
     edit->undo_text = NULL;
     edit->is_modified = false;
     adopt(edit, copy, 0, 0);
+}
+
+bool edit_mark_wraps(Edit *edit, bool marks)
+{
+    size_t room = MIN(edit->length + edit->line_count * strlen(SOFT_BREAK), LONGEST_EDIT_TEXT) + 1;
+    Text text = text_in(win_allocate(edit->window->win, room), room);
+    for (const EditLine *line = edit->lines; line < edit->lines + edit->line_count; line++) {
+        bool is_hard = line_end_length(edit, line->end) && !is_soft_break(edit->text + line->end);
+        const char *end = is_hard ? "\r\n" : marks && line->end < edit->length ? SOFT_BREAK : "";
+        text_add(&text, "%.*s%s", line->end - line->start, edit->text + line->start, end);
+    }
+    adopt(edit, text.chars, edit->anchor, edit->caret);
+    return marks;
 }
 
 static void keep_for_undo(Edit *edit)
@@ -307,7 +331,7 @@ void edit_replace(Edit *edit, const char *text, bool is_typed)
     edit->is_typing = is_typed;
     if (added < wanted)
         notify_parent(window, EN_MAXTEXT);
-    announce(edit);
+    edit_announce(edit);
 }
 
 bool edit_undo(Edit *edit)
@@ -320,6 +344,6 @@ bool edit_undo(Edit *edit)
     edit->undo_text = NULL;
     keep_for_undo(edit);
     adopt(edit, text, anchor, caret);
-    announce(edit);
+    edit_announce(edit);
     return true;
 }

@@ -19,7 +19,8 @@ ListBox *list_of(Window *window)
         *window->list = (ListBox){.window = window,
                                   .item_height = 1,
                                   .column_width = USUAL_COLUMN_WIDTH,
-                                  .may_scroll = has_style(window, WS_VSCROLL)};
+                                  .may_scroll = has_style(window, WS_VSCROLL),
+                                  .may_scroll_sideways = has_style(window, WS_HSCROLL)};
         if (window->parent && is_of_class(window, "ComboLBox"))
             window->list->combo = window->parent->handle;
     }
@@ -245,6 +246,12 @@ static int serve_selection(ListBox *list, unsigned message, int index, uint32_t 
     }
 }
 
+static int *height_field(ListBox *list, int index)
+{
+    bool is_its_own = has_style(list->window, LBS_OWNERDRAWVARIABLE) && is_item(list, index);
+    return is_its_own ? &list->items[index].height : &list->item_height;
+}
+
 static int serve_list(ListBox *list, unsigned message, int index, uint32_t data)
 {
     switch (message) {
@@ -263,7 +270,7 @@ static int serve_list(ListBox *list, unsigned message, int index, uint32_t data)
     case LB_GETTOPINDEX:
         return list->top;
     case LB_GETITEMHEIGHT:
-        return list->item_height;
+        return *height_field(list, index);
     case LB_GETHORIZONTALEXTENT:
         return list->extent;
     case LB_DELETESTRING:
@@ -278,7 +285,7 @@ static int serve_list(ListBox *list, unsigned message, int index, uint32_t data)
         list->top = index;
         break;
     case LB_SETITEMHEIGHT:
-        list->item_height = clamp(signed_word(data), 1, UINT8_MAX);
+        *height_field(list, index) = clamp(signed_word(data), 1, UINT8_MAX);
         break;
     case LB_SETCOLUMNWIDTH:
         list->column_width = MAX(index, 1);

@@ -23,8 +23,9 @@ struct ListBox {
     int anchor;
     int item_height;
     int column_width;
-    int extent;
-    bool may_scroll;
+    int extent; /* The width that can be scrolled through. */
+    int scrolled_x;
+    bool may_scroll, may_scroll_sideways;
     int stops[MOST_LIST_STOPS];
     int stop_count;
 };

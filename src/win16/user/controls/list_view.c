@@ -1,7 +1,7 @@
 /* A list box's look, and its keys and mouse. */
 #include "win16/user/controls/list_box.h"
 
-enum { TEXT_MARGIN = 2 };
+enum { TEXT_MARGIN = 2, SIDEWAYS_STEP = 8 };
 
 static bool has_columns(const ListBox *list)
 {
@@ -34,8 +34,8 @@ Rect list_item_rect(const ListBox *list, int index)
     int y = 0;
     for (int i = MIN(index, list->top); i < MAX(index, list->top); i++)
         y += height_of(list, i);
-    return rect_at(0, index < list->top ? -y : y, rect_width(list->window->client),
-                   height_of(list, index));
+    return rect_at(-list->scrolled_x, index < list->top ? -y : y,
+                   MAX(rect_width(list->window->client), list->extent), height_of(list, index));
 }
 
 /* A list of columns scrolls by them. */
@@ -49,6 +49,22 @@ static int most_scrolled(const ListBox *list)
     return (MAX(list->count - page_items(list), 0) + scroll_unit(list) - 1) / scroll_unit(list);
 }
 
+static int hidden_width(const ListBox *list)
+{
+    return MAX(list->extent - rect_width(list->window->client), 0);
+}
+
+static void scroll_sideways(ListBox *list, int x)
+{
+    x = clamp(x, 0, hidden_width(list));
+    if (x != list->scrolled_x)
+        redraw(list->window);
+    list->scrolled_x = x;
+    SetScrollRange(list->window, SB_HORZ, 0, list->may_scroll_sideways ? hidden_width(list) : 0,
+                   false);
+    SetScrollPos(list->window, SB_HORZ, x, true);
+}
+
 void list_scroll_to(ListBox *list, int top)
 {
     Window *window = list->window;
@@ -58,10 +74,10 @@ void list_scroll_to(ListBox *list, int top)
     if (position * scroll_unit(list) != list->top)
         redraw(window);
     list->top = position * scroll_unit(list);
+    if (!window->is_frozen && !has_columns(list))
+        scroll_sideways(list, list->scrolled_x);
     if (window->is_frozen || !(list->may_scroll || has_columns(list)))
         return;
-    if (!has_columns(list))
-        ShowScrollBar(window, SB_HORZ, false);
     SetScrollRange(window, bar, 0, most, false);
     SetScrollPos(window, bar, position, true);
 }
@@ -124,6 +140,8 @@ void list_draw_item(ListBox *list, Dc *dc, int index, Rect rect, bool is_selecte
     if (is_selected) {
         fill_system(dc, rect, COLOR_HIGHLIGHT);
         use_text_colour(dc, COLOR_HIGHLIGHTTEXT);
+    } else if (!IsWindowEnabled(list->window)) {
+        use_text_colour(dc, COLOR_GRAYTEXT);
     }
     Point place = {rect.left + TEXT_MARGIN, rect_centre(rect).y - text_height(dc) / 2};
     if (has_style(list->window, LBS_USETABSTOPS))
@@ -276,6 +294,10 @@ bool list_take_input(ListBox *list, unsigned message, unsigned word, uint32_t da
         list_scroll_to(list, unit * scrolled_position(list->top / unit, word, data,
                                                       MAX(page_items(list) / unit - 1, 1),
                                                       most_scrolled(list)));
+    else if (message == WM_HSCROLL)
+        scroll_sideways(list,
+                        scrolled_pixels(list->scrolled_x, word, data, SIDEWAYS_STEP,
+                                        rect_width(list->window->client), hidden_width(list)));
     else
         return false;
     return true;
