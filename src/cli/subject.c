@@ -118,8 +118,8 @@ static void report_exp(Report *report, const Subject *subject)
     report_place(report, "entry", "segment", exp->cs, exp->eip);
     report_place(report, "stack", "segment", exp->ss, exp->esp);
     report_open_list(report, "segments");
-    for (const ExpSegment *segment = exp->segments; segment < exp->segments + exp->segment_count;
-         segment++) {
+    for (size_t i = 0; i < exp->segment_count; i++) {
+        const ExpSegment *segment = &exp->segments[i];
         report_open_object(report, NULL);
         report_address(report, "selector", segment->selector);
         report_extent(report, segment->attributes & EXP_SEGMENT_CODE,

@@ -49,8 +49,8 @@ void report_windows_imports(Report *report, const NeModule *ne)
     NeRelocation *imports = NULL;
     size_t count = 0;
     Error error;
-    for (const NeSegment *segment = ne->segments; segment < ne->segments + ne->segment_count;
-         segment++) {
+    for (size_t at = 0; at < ne->segment_count; at++) {
+        const NeSegment *segment = &ne->segments[at];
         for (size_t i = 0; i < segment->relocation_count; i++) {
             NeTarget target = segment->relocations[i].target;
             NeRelocation *import = target == NE_TARGET_ORDINAL || target == NE_TARGET_NAME

@@ -138,8 +138,9 @@ static void write_profile(Profiler *profiler, FILE *file, const char *path)
         flame_graph_write(file, profiler->stacks, count);
         return;
     }
-    for (const ProfiledStack *stack = profiler->stacks; stack < profiler->stacks + count; stack++)
-        fprintf(file, "%s %" PRIu64 "\n", stack->names, stack->microseconds);
+    for (size_t i = 0; i < count; i++)
+        fprintf(file, "%s %" PRIu64 "\n", profiler->stacks[i].names,
+                profiler->stacks[i].microseconds);
 }
 
 int run_profiled(Extdos *machine)

@@ -46,8 +46,8 @@ static Memory *memory_of(const Program *program)
 bool program_has_pages(const Program *program, uint32_t address, uint32_t pages)
 {
     const Extender *extender = program->client->extender;
-    for (const Block *block = extender->blocks; block < extender->blocks + extender->block_count;
-         block++) {
+    for (size_t i = 0; i < extender->block_count; i++) {
+        const Block *block = &extender->blocks[i];
         uint32_t first = (address - block->run.address) >> PAGE_SHIFT;
         if (block->owner == program->client->number && first < block->run.pages)
             return pages <= block->run.pages - first;
@@ -169,8 +169,8 @@ static void count_pages(const Program *program, Statistics *statistics)
 {
     const Extender *extender = program->client->extender;
     statistics->first_address = UINT32_MAX;
-    for (const Block *block = extender->blocks; block < extender->blocks + extender->block_count;
-         block++) {
+    for (size_t i = 0; i < extender->block_count; i++) {
+        const Block *block = &extender->blocks[i];
         if (block->owner != program->client->number)
             continue;
         statistics->first_address = MIN(statistics->first_address, block->run.address);

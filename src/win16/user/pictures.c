@@ -109,8 +109,8 @@ static bool is_system(Win *win, Handle instance)
 bool draw_cursor(Dc *dc, Point point, Handle cursor)
 {
     const User *user = dc->win->user;
-    for (const LoadedIcon *loaded = user->icons; loaded < user->icons + user->icon_count;
-         loaded++) {
+    for (int i = 0; i < user->icon_count; i++) {
+        const LoadedIcon *loaded = &user->icons[i];
         if (loaded->handle == cursor && is_system(dc->win, loaded->module) &&
             name_number(loaded->name) != IDC_CROSS)
             return false;

@@ -13,7 +13,8 @@ Typeface *best_face(Gdi *gdi, const char *name, int height)
 {
     Typeface *best = NULL;
     int least = INT32_MAX;
-    for (Typeface *face = gdi->faces; face < gdi->faces + gdi->face_count; face++) {
+    for (int i = 0; i < gdi->face_count; i++) {
+        Typeface *face = &gdi->faces[i];
         int spare = abs(height) - height_of(face, height);
         int penalty = spare < 0 ? TALLEST_TEXT - spare : spare;
         if (penalty < least && !face->scaled_for && strcasecmp(face->name, name) == 0) {

@@ -98,7 +98,8 @@ Typeface *scaled_face(Win *win, const Family *family, int height, bool is_bold, 
                        .word_break = ' ',
                        .pitch_and_family = family->pitch_and_family,
                        .character_set = family->character_set};
-    for (Typeface *face = gdi->faces; face < gdi->faces + gdi->face_count; face++) {
+    for (int i = 0; i < gdi->face_count; i++) {
+        Typeface *face = &gdi->faces[i];
         if (face->scaled_for == height && face->weight == wanted.weight &&
             face->italic == wanted.italic && strcmp(face->name, family->name) == 0)
             return face;
