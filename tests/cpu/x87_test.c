@@ -1,12 +1,13 @@
 /* Random x87 instructions in random states, run by the interpreter and by the host's own x87. */
 #include "rig.h"
 
+#include <stdio.h>
+
 #ifdef __x86_64__
 
 #include "cpu/x87/float80.h"
 #include "random_float.h"
 
-#include <stdio.h>
 #include <sys/mman.h>
 
 enum {
