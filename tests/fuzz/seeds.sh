@@ -100,7 +100,7 @@ seed_resources() {
     local use
     SHORT_PASS=30
     for use in {0..9}; do
-        tail -c $(((10 - use) * 1024)) "$GUEST/fuzz/resources.exe" | head -c 200 >$use
+        head -c 200 <(tail -c $(((10 - use) * 1024)) "$GUEST/fuzz/resources.exe") >$use
         bytes 0$use >>$use
     done
     {
