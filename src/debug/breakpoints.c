@@ -4,7 +4,6 @@
 
 enum {
     OPCODE_INT = 0xCD,
-    VECTOR_DPMI = 0x31,
     DPMI_SIMULATE_INTERRUPT = 0x0300,
     REAL_CALL_EAX = 0x1C,
 };

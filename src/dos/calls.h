@@ -25,7 +25,7 @@ extern const CallTable int21_calls;
 DosHandler call_allocate, call_free, call_resize, call_get_strategy, call_set_strategy,
     call_get_upper_link, call_set_upper_link;
 
-/* console.c */
+/* characters.c */
 DosHandler call_read_raw, call_read_quietly, call_read_with_echo, call_write_char, call_read_aux,
     call_write_aux, call_write_printer, call_direct_console, call_write_string, call_read_line,
     call_input_status, call_flush_and_read;
@@ -41,7 +41,10 @@ DosHandler call_reset_disks, call_select_drive, call_get_drive, call_get_default
     call_get_directory, call_change_directory;
 
 /* errors.c */
-DosHandler call_get_message_table, call_get_error, call_set_error;
+DosHandler call_get_error, call_set_error;
+
+/* messages.c */
+DosHandler call_get_message_table;
 
 /* exec.c */
 DosHandler call_exec, call_load_overlay;

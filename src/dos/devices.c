@@ -48,7 +48,7 @@ static DosError read_serial(Dos *dos, OpenFile *file, uint32_t at, uint8_t *into
     for (*done = 0; *done < length; ++*done) {
         Registers regs = {.dx = file->device->unit};
         regs.ah = SERIAL_RECEIVE;
-        services_interrupt(dos->services, INT_SERIAL, &regs);
+        services_interrupt(dos->services, VECTOR_SERIAL, &regs);
         if (regs.ah)
             return *done ? DOS_OK : DOS_READ_FAULT;
         into[*done] = regs.al;
@@ -63,7 +63,7 @@ static DosError write_serial(Dos *dos, OpenFile *file, uint32_t at, const uint8_
     for (; *done < length; ++*done) {
         Registers regs = {.ax = SERIAL_SEND << 8 | from[*done]};
         regs.dx = file->device->unit;
-        services_interrupt(dos->services, INT_SERIAL, &regs);
+        services_interrupt(dos->services, VECTOR_SERIAL, &regs);
         if (regs.ah & SERIAL_TIMED_OUT)
             return DOS_WRITE_FAULT;
     }
@@ -76,7 +76,7 @@ static DosError write_printer(Dos *dos, OpenFile *file, uint32_t at, const uint8
     (void)at;
     for (; *done < length; ++*done) {
         Registers regs = {.ax = from[*done], .dx = file->device->unit};
-        services_interrupt(dos->services, INT_PRINTER, &regs);
+        services_interrupt(dos->services, VECTOR_PRINTER, &regs);
         if (regs.ah & PRINTER_NO_PAPER)
             return DOS_OUT_OF_PAPER;
         if (regs.ah & (PRINTER_FAULT | PRINTER_TIMED_OUT))

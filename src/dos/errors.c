@@ -177,7 +177,7 @@ void handle_ctrl_c(Dos *dos, Registers *regs)
     pc_console_write(dos->pc, STREAM_OUTPUT, echo, sizeof echo - 1);
     Registers handled = *regs;
     set_flag(&handled, FLAG_CF, false);
-    if (call_program_handler(dos, INT_CTRL_C, &handled, NULL) && handled.flags & FLAG_CF)
+    if (call_program_handler(dos, VECTOR_CTRL_C, &handled, NULL) && handled.flags & FLAG_CF)
         process_abort(dos, ENDED_BY_CTRL_C);
 
     /* The call starts again with the registers that the handler left. */
@@ -207,7 +207,7 @@ bool critical_error(Dos *dos, DosError error, const Device *device, int drive, b
     uint8_t in_dos = memory_read8(memory, data_address(SDA_IN_DOS));
     memory_write8(memory, data_address(SDA_IN_CRITICAL_ERROR), 1);
     memory_write8(memory, data_address(SDA_IN_DOS), 0);
-    call_program_handler(dos, INT_CRITICAL_ERROR, &regs, &caller);
+    call_program_handler(dos, VECTOR_CRITICAL_ERROR, &regs, &caller);
     memory_write8(memory, data_address(SDA_IN_CRITICAL_ERROR), 0);
     memory_write8(memory, data_address(SDA_IN_DOS), in_dos);
     dos->caller = caller;

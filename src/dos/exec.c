@@ -284,7 +284,7 @@ static DosError start_process(Dos *dos, Registers *regs, Program *program)
     block_set_owner(dos, psp, psp);
     name_block(dos, psp, &program->path);
     save_caller(dos, regs);
-    services_set_vector(dos->services, INT_EXIT_ADDRESS, far_pointer(regs->cs, regs->ip));
+    services_set_vector(dos->services, VECTOR_EXIT_ADDRESS, far_pointer(regs->cs, regs->ip));
     psp_create(dos, psp, psp + size);
     memory_write16(dos->memory, real_address(psp, PSP_ENVIRONMENT), environment);
     handles_inherit(dos, psp, true);

@@ -199,18 +199,18 @@ void interrupts_create(Dos *dos)
         uint8_t vector;
         InterruptHandler *handler;
     } handlers[] = {
-        {INT_CTRL_BREAK, serve_ctrl_break},
-        {INT_EXIT, serve_exit},
-        {INT_DOS, serve_int21},
-        {INT_CTRL_C, serve_ctrl_c},
-        {INT_CRITICAL_ERROR, serve_critical_error},
-        {INT_READ_SECTORS, serve_read_sectors},
-        {INT_WRITE_SECTORS, serve_write_sectors},
-        {INT_STAY_RESIDENT, serve_stay_resident},
-        {INT_IDLE, serve_idle},
-        {INT_FAST_OUTPUT, serve_fast_output},
-        {INT_NETWORK, serve_network},
-        {INT_MULTIPLEX, serve_multiplex},
+        {VECTOR_BREAK, serve_ctrl_break},
+        {VECTOR_TERMINATE, serve_exit},
+        {VECTOR_DOS, serve_int21},
+        {VECTOR_CTRL_C, serve_ctrl_c},
+        {VECTOR_CRITICAL_ERROR, serve_critical_error},
+        {VECTOR_READ_SECTORS, serve_read_sectors},
+        {VECTOR_WRITE_SECTORS, serve_write_sectors},
+        {VECTOR_STAY_RESIDENT, serve_stay_resident},
+        {VECTOR_IDLE, serve_idle},
+        {VECTOR_FAST_OUTPUT, serve_fast_output},
+        {VECTOR_NETWORK, serve_network},
+        {VECTOR_MULTIPLEX, serve_multiplex},
     };
     for (size_t i = 0; i < COUNT_OF(handlers); i++)
         services_on_interrupt(dos->services, handlers[i].vector, handlers[i].handler, dos);

@@ -149,6 +149,7 @@ typedef struct {
 enum {
     TAIL_LIMIT_BYTES = 60 * KIB,
     MOST_ARGUMENTS = 8 * KIB,
+    HOST_PATH_BYTES = 4 * KIB,
 };
 
 /* The first program's arguments in DOS's terms: as one tail, and one by one. */
@@ -398,7 +399,7 @@ void handles_close_all(Dos *dos);
 /* Creates a file with a new name in a folder. */
 DosError sft_open_unique(Dos *dos, Path *path, uint8_t attributes, OpenFile **file);
 
-/* ---- devices.c, streams.c and keyboard.c ---- */
+/* ---- devices.c, streams.c, console.c and line_editor.c ---- */
 
 /* The first devices, in their order in the chain. */
 enum { DEVICE_NUL, DEVICE_CON, DEVICE_AUX, DEVICE_PRN, DEVICE_CLOCK };
@@ -411,6 +412,10 @@ const Device *device_named(Dos *dos, const Path *path);
 extern const FileOperations stream_operations;
 extern const FileOperations console_operations;
 
+/* `output` may be NULL. Errors are dropped, since the character functions cannot report them. */
+void print_to(Dos *dos, OpenFile *output, const void *bytes, size_t length);
+/* Straight to the screen, with no tabs expanded and no check for Ctrl-C. */
+void show_on_console(Dos *dos, Stream stream, const uint8_t *bytes, size_t length);
 /* Writes to handle 1, as the character functions do. */
 void print_bytes(Dos *dos, const void *bytes, size_t length);
 /* Whether Ctrl-C or Ctrl-Break has been typed. It is consumed. */
@@ -454,6 +459,13 @@ bool loader_supplies(Dos *dos, const Path *path);
 /* Loads a file as an overlay, if it fits in `room` paragraphs. */
 bool load_driver_image(Dos *dos, const Path *path, uint16_t segment, uint16_t room, uint32_t *size,
                        Error *error);
+
+/* ---- arguments.c ---- */
+
+/* From the host's UTF-8. */
+bool text_from_host(Dos *dos, const char *text, char *into, size_t capacity, Error *error);
+/* Takes the launch's arguments, and mounts the folders of those that are host paths. */
+bool translate_arguments(Dos *dos, Arguments *arguments, Error *error);
 
 /* ---- The rest ---- */
 

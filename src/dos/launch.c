@@ -1,131 +1,13 @@
-/* From a Linux command line to a first process: drives, environment, arguments and exit status. */
+/* From a Linux command line to a first process: drives, environment and exit status. */
 #include "dos/drivers/drivers.h"
 #include "dos/shell/commands.h"
 
-#include <ctype.h>
 #include <stdio.h>
 
 enum {
-    HOST_PATH_BYTES = 4 * KIB,
     /* Block drivers get the letters after C:, as in DOS, wherever their files are. */
     FIRST_DRIVE_AFTER_DRIVERS = 'L' - 'A',
 };
-
-static bool to_codepage(Dos *dos, const char *text, char *into, size_t capacity, Error *error)
-{
-    if (strlen(text) >= capacity)
-        return error_set(error, EXIT_FAILED, "\"%.40s...\" is longer than the limit of %zu bytes",
-                         text, capacity - 1);
-    return codepage_from_utf8(dos->codepage, text, into, capacity) ||
-           error_set(error, EXIT_FAILED,
-                     "\"%s\" has letters that code page %u lacks; choose another with --codepage",
-                     text, dos->codepage->number);
-}
-
-/* "/c" is a switch, since the root folder does not count as its parent. */
-static bool is_host_path(const char *text)
-{
-    if (text[0] != '/' && !strstr(text, "../"))
-        return false;
-    HostPathKind kind = host_path_kind(text);
-    if (kind == HOST_PATH_NEW_FILE)
-        return strrchr(text, '/') != text;
-    return kind != HOST_PATH_NOTHING && text[strspn(text, "/")];
-}
-
-/* The length of "-I", "@" or "--output=" in front of a path. */
-static size_t prefix_length(const char *text)
-{
-    size_t name = strcspn(text, "=/");
-    if (text[name] == '=')
-        return name + 1;
-    if (text[0] == '-' && isalpha((uint8_t)text[1]))
-        return 2;
-    return text[0] == '@';
-}
-
-static bool add_piece(Dos *dos, const char *piece, Text *word, Error *error)
-{
-    char spelled[TAIL_LIMIT_BYTES];
-    size_t prefix = prefix_length(piece);
-    const char *path = piece + prefix;
-    bool was_mounted;
-    if (dos->launch.raw_arguments || !is_host_path(path)) {
-        prefix = 0;
-        if (!to_codepage(dos, piece, spelled, sizeof spelled, error))
-            return false;
-    } else if (strcmp(path, "/dev/null") == 0) {
-        string_copy(spelled, sizeof spelled, "NUL");
-    } else if (strcmp(path, "/dev/stdin") == 0 || strcmp(path, "/dev/stdout") == 0) {
-        string_copy(spelled, sizeof spelled, "CON");
-    } else if (!drives_expose(dos->drives, path, false, spelled, DOS_PATH_BYTES, &was_mounted,
-                              error)) {
-        return false;
-    } else if (path[strlen(path) - 1] == '/' && spelled[PATH_ROOT_LENGTH]) {
-        string_append(spelled, sizeof spelled, "\\");
-    }
-    text_add(word, "%.*s%s", (int)prefix, piece, spelled);
-    return true;
-}
-
-/* Linkers take lists such as "a.obj+b.obj,out.exe;", where each piece may be a path. */
-static bool translate_argument(Dos *dos, const char *argument, Text *word, Error *error)
-{
-    const char *separators = ",;+";
-    if (!strchr(argument, '/') || !strpbrk(argument, separators) ||
-        strlen(argument) >= HOST_PATH_BYTES || host_path_kind(argument) >= HOST_PATH_FILE)
-        return add_piece(dos, argument, word, error);
-    while (*argument) {
-        char piece[HOST_PATH_BYTES];
-        size_t length = strcspn(argument, separators);
-        string_copy(piece, length + 1, argument);
-        if (!add_piece(dos, piece, word, error))
-            return false;
-        argument += length;
-        if (*argument)
-            text_add(word, "%c", *argument++);
-    }
-    return true;
-}
-
-static void remember_long_names(Dos *dos, const char *word)
-{
-    char name[LONG_NAME_BYTES];
-    if (word[0] == '-' && word[1])
-        remember_long_names(dos, word + 1 + (word[1] != '-') + strspn(word + 1, "-"));
-    while (take_word(&word, "\\/:,;+=@", name, sizeof name)) {
-        if (!name[0] || name_is_short(name))
-            continue;
-        name_to_upper(dos->codepage, name);
-        string_set_add(&dos->typed_stems, name);
-        name[strcspn(name + 1, ".") + 1] = '\0';
-        string_set_add(&dos->typed_stems, name);
-    }
-}
-
-static bool translate_arguments(Dos *dos, Arguments *arguments, Error *error)
-{
-    const char *const *given = dos->launch.arguments;
-    Text tail = text_in(arguments->tail, sizeof arguments->tail);
-    size_t used = 0;
-    size_t count = 0;
-    for (; given && given[count]; count++) {
-        Text word = text_in(arguments->chars + used, sizeof arguments->chars - used);
-        if (!translate_argument(dos, given[count], &word, error))
-            return false;
-        bool needs_quotes = !dos->launch.raw_arguments && !strchr(word.chars, '"') &&
-                            (word.length == 0 || strpbrk(word.chars, BLANKS));
-        text_add(&tail, needs_quotes ? " \"%s\"" : " %s", word.chars);
-        if (count == MOST_ARGUMENTS || tail.length + 2 >= tail.capacity)
-            return error_set(error, EXIT_FAILED,
-                             "the arguments are too long for DOS; put them in a response file");
-        remember_long_names(dos, word.chars);
-        arguments->words[count] = word.chars;
-        used += word.length + 1;
-    }
-    arguments->words[count] = NULL;
-    return true;
-}
 
 static bool create_root_process(Dos *dos, Error *error)
 {
@@ -163,7 +45,7 @@ static bool create_root_process(Dos *dos, Error *error)
 static bool set_given_variable(Dos *dos, const char *given, Error *error)
 {
     char variable[ENVIRONMENT_MAX_BYTES];
-    if (!to_codepage(dos, given, variable, sizeof variable, error))
+    if (!text_from_host(dos, given, variable, sizeof variable, error))
         return false;
     char *equals = strchr(variable, '=');
     if (!equals || equals == variable)
@@ -207,7 +89,7 @@ static bool expose_program(Dos *dos, const char *name, Path *path, Error *error)
     bool was_mounted;
     HostPathKind kind = host_path_kind(name);
     if (!strchr(name, '/') && kind != HOST_PATH_FILE)
-        return to_codepage(dos, name, path->text, sizeof path->text, error);
+        return text_from_host(dos, name, path->text, sizeof path->text, error);
     if (kind == HOST_PATH_FOLDER)
         return error_set(error, EXIT_NOT_RUNNABLE, "%s: it is a folder, not a DOS program", name);
     return drives_expose(dos->drives, name, true, path->text, sizeof path->text, &was_mounted,
@@ -246,7 +128,7 @@ static bool load_resident(Shell *shell, const char *line, Error *error)
     char tail[COMMAND_LINE_BYTES];
     Path path;
     return expose_resident(shell->dos, &line, name, &path, error) &&
-           to_codepage(shell->dos, line, tail, sizeof tail, error) &&
+           text_from_host(shell->dos, line, tail, sizeof tail, error) &&
            run_named(shell, name, path, tail, NULL, error);
 }
 
@@ -259,7 +141,7 @@ static bool load_driver(Dos *dos, const char *line, Error *error)
     FileStatus status;
     Error cause;
     if (!expose_resident(dos, &line, name, &typed, error) ||
-        !to_codepage(dos, line, tail, sizeof tail, error))
+        !text_from_host(dos, line, tail, sizeof tail, error))
         return false;
     if (path_resolve(dos, typed.text, NAMES_LONG, &path) || path_status(dos, &path, &status))
         return error_set(error, EXIT_NOT_FOUND, "--device %s: no such file", name);
@@ -271,7 +153,7 @@ static bool enter_directory(Dos *dos, Error *error)
 {
     char typed[DOS_PATH_BYTES];
     Path path;
-    if (!to_codepage(dos, dos->launch.directory, typed, sizeof typed, error))
+    if (!text_from_host(dos, dos->launch.directory, typed, sizeof typed, error))
         return false;
     if (path_resolve(dos, typed, NAMES_LONG, &path) || change_directory(dos, &path))
         return error_set(error, EXIT_FAILED,
@@ -335,8 +217,8 @@ static bool run(Dos *dos, int *status, Error *error)
                        error);
     } else if (!launch->shell_command) {
         shell_interact(&shell);
-    } else if ((ok = to_codepage(dos, launch->shell_command, arguments->tail, COMMAND_LINE_BYTES,
-                                 error))) {
+    } else if ((ok = text_from_host(dos, launch->shell_command, arguments->tail, COMMAND_LINE_BYTES,
+                                    error))) {
         shell_run_typed(&shell, arguments->tail);
     }
     *status = shell.status;

@@ -241,26 +241,6 @@ _Static_assert(DATA_SECOND_SFT + SFT_TABLE_HEADER_BYTES +
                "the file tables fit");
 
 enum {
-    INT_VIDEO = 0x10,
-    INT_SERIAL = 0x14,
-    INT_PRINTER = 0x17,
-    INT_CTRL_BREAK = 0x1B,
-    INT_EXIT = 0x20,
-    INT_DOS = 0x21,
-    INT_EXIT_ADDRESS = 0x22,
-    INT_CTRL_C = 0x23,
-    INT_CRITICAL_ERROR = 0x24,
-    INT_READ_SECTORS = 0x25,
-    INT_WRITE_SECTORS = 0x26,
-    INT_STAY_RESIDENT = 0x27,
-    INT_IDLE = 0x28,
-    INT_FAST_OUTPUT = 0x29,
-    INT_NETWORK = 0x2A,
-    INT_COMMAND = 0x2E,
-    INT_MULTIPLEX = 0x2F,
-};
-
-enum {
     CTRL_C = 0x03,
     CTRL_Z = 0x1A,
     ESCAPE = 0x1B,

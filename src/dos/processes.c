@@ -34,15 +34,15 @@ void processes_create(Dos *dos)
 
 static uint32_t saved_vectors_home(void)
 {
-    return INT_EXIT_ADDRESS * sizeof(FarPointer);
+    return VECTOR_EXIT_ADDRESS * sizeof(FarPointer);
 }
 
 void psp_create(Dos *dos, uint16_t psp, uint16_t memory_end)
 {
     uint8_t bytes[PSP_BYTES] = {
-        [PSP_EXIT_CODE] = OPCODE_INT, INT_EXIT, [PSP_CPM_CALL] = OPCODE_CALL_FAR,
+        [PSP_EXIT_CODE] = OPCODE_INT, VECTOR_TERMINATE, [PSP_CPM_CALL] = OPCODE_CALL_FAR,
 
-        [PSP_DOS_CALL] = OPCODE_INT,  INT_DOS,  OPCODE_RETF,
+        [PSP_DOS_CALL] = OPCODE_INT,  VECTOR_DOS,       OPCODE_RETF,
         [PSP_TAIL + 1] = '\r',
     };
     uint16_t parent = dos_current_psp(dos);
@@ -90,7 +90,7 @@ static void resume_parent(Dos *dos, Registers *regs)
 {
     const uint16_t interrupt_frame_bytes = 6;
     FarPointer stack = memory_read_far(dos->memory, real_address(dos_current_psp(dos), PSP_STACK));
-    FarPointer target = services_vector(dos->services, INT_EXIT_ADDRESS);
+    FarPointer target = services_vector(dos->services, VECTOR_EXIT_ADDRESS);
     regs->ss = stack.segment;
     regs->esp = stack.offset;
     uint16_t *const words[] = {&regs->ax, &regs->bx, &regs->cx, &regs->dx, &regs->si,
@@ -159,7 +159,7 @@ void process_stay_resident(Dos *dos, Registers *regs, uint16_t paragraphs, uint8
 void process_abort(Dos *dos, Ending ending)
 {
     dos->next_ending = ending;
-    services_call_handler(dos->services, services_stub(INT_DOS), &(Registers){.ax = TERMINATE});
+    services_call_handler(dos->services, services_stub(VECTOR_DOS), &(Registers){.ax = TERMINATE});
 }
 
 DosError call_exit(Dos *dos, Registers *regs)

@@ -9,6 +9,16 @@ enum {
     EARLIEST_STAMP = 0x00210000,
 };
 
+/* Where each field of a stamp starts. Seconds are counted in twos. */
+enum {
+    STAMP_SECONDS = 0,
+    STAMP_MINUTE = 5,
+    STAMP_HOUR = 11,
+    STAMP_DAY = 16,
+    STAMP_MONTH = 21,
+    STAMP_YEAR = 25,
+};
+
 #define LATEST_STAMP 0xFF9FBF7DU
 #define HUNDREDTH (10 * MILLISECOND)
 
@@ -20,21 +30,25 @@ Stamp stamp_from_host(Dos *dos, time_t host_seconds)
         return EARLIEST_STAMP;
     if (parts.tm_year + TM_BASE_YEAR > LAST_STAMP_YEAR)
         return LATEST_STAMP;
-    int date =
-        (parts.tm_year + TM_BASE_YEAR - FIRST_YEAR) << 9 | (parts.tm_mon + 1) << 5 | parts.tm_mday;
-    int time = parts.tm_hour << 11 | parts.tm_min << 5 | parts.tm_sec / 2;
-    return join16((uint16_t)date, (uint16_t)time);
+    return (Stamp)(parts.tm_year + TM_BASE_YEAR - FIRST_YEAR) << STAMP_YEAR |
+           (Stamp)((parts.tm_mon + 1) << STAMP_MONTH | parts.tm_mday << STAMP_DAY |
+                   parts.tm_hour << STAMP_HOUR | parts.tm_min << STAMP_MINUTE | parts.tm_sec / 2);
+}
+
+static int field_between(Stamp stamp, unsigned start, unsigned next)
+{
+    return (int)(stamp % (1U << next) >> start);
 }
 
 time_t stamp_to_host(Dos *dos, Stamp stamp)
 {
     struct tm parts = {
-        .tm_year = (int)(stamp >> 25) + FIRST_YEAR - TM_BASE_YEAR,
-        .tm_mon = (int)(stamp >> 21 & 0x0F) - 1,
-        .tm_mday = stamp >> 16 & 0x1F,
-        .tm_hour = stamp >> 11 & 0x1F,
-        .tm_min = stamp >> 5 & 0x3F,
-        .tm_sec = (int)(stamp & 0x1F) * 2,
+        .tm_year = (int)(stamp >> STAMP_YEAR) + FIRST_YEAR - TM_BASE_YEAR,
+        .tm_mon = field_between(stamp, STAMP_MONTH, STAMP_YEAR) - 1,
+        .tm_mday = field_between(stamp, STAMP_DAY, STAMP_MONTH),
+        .tm_hour = field_between(stamp, STAMP_HOUR, STAMP_DAY),
+        .tm_min = field_between(stamp, STAMP_MINUTE, STAMP_HOUR),
+        .tm_sec = field_between(stamp, STAMP_SECONDS, STAMP_MINUTE) * 2,
     };
     return clock_local_to_host(dos->services->clock, timegm(&parts));
 }

@@ -146,7 +146,7 @@ void client_end(Client *client)
     extender->client = client;
     if (client->kind->end)
         client->kind->end(client);
-    real_calls_leave_client(client);
+    callbacks_leave_client(client);
     blocks_leave_client(client);
     selectors_leave_client(client);
     extender->client = last_run;

@@ -33,12 +33,6 @@ enum {
     PSP_DEFAULT_DTA = 0x80,
     PSP_BYTES = 0x100,
 
-    VECTOR_USER_TICK = 0x1C,
-    VECTOR_DOS = 0x21,
-    VECTOR_CTRL_C = 0x23,
-    VECTOR_CRITICAL_ERROR = 0x24,
-    VECTOR_MULTIPLEX = 0x2F,
-    VECTOR_MOUSE = 0x33,
     MOUSE_SET_HANDLER = 0x0C,
     MOUSE_EXCHANGE_HANDLERS = 0x14,
 
@@ -404,13 +398,15 @@ void serve_default_exception(Client *client);
 void raise_stack_fault(Client *client);
 void fail_for_bad_stack(Client *client, const Registers *regs);
 
-/* ---- Real-mode code (real_calls.c) ---- */
+/* ---- Down to real mode (real_calls.c) ---- */
 
 /* The registers as DPMI lays them out in memory. */
 enum { REAL_FRAME_BYTES = 0x32 };
 Registers real_frame_decode(const uint8_t frame[REAL_FRAME_BYTES]);
 void real_frame_encode(const Registers *regs, uint8_t frame[REAL_FRAME_BYTES]);
 
+/* Whether the real-mode vector points at our hook, which passes the interrupt up. */
+bool is_first_hook(Extender *extender, uint8_t vector);
 /* These look past our own hook on a vector. */
 FarPointer real_vector(Extender *extender, uint8_t vector);
 void set_real_vector(Extender *extender, uint8_t vector, FarPointer target);
@@ -418,6 +414,9 @@ void set_real_vector(Extender *extender, uint8_t vector, FarPointer target);
 bool real_interrupt(Client *client, uint8_t vector, Registers *regs, bool needs_stack);
 /* Copies words from the client's stack to the real-mode one. False if they are too many. */
 bool pass_stack_words(Client *client, const Registers *regs, uint32_t count, Registers *real);
+
+/* ---- Up from real mode (callbacks.c) ---- */
+
 /*
  * From real mode, calls a procedure as client_call_procedure does. `regs` hold the real-mode
  * caller's general registers and the procedure's selectors, and `real` gets the results.
@@ -434,9 +433,11 @@ void serve_callback(Extender *extender, Callback *callback);
 /* Int 33h, for a handler in protected mode. False as for real_interrupt. */
 bool set_mouse_handler(Client *client, Registers *regs);
 void serve_mouse_event(Extender *extender);
-void real_calls_leave_client(Client *client);
+void callbacks_leave_client(Client *client);
 
-/* ---- Translation (translate.c, translate_dos.c) ---- */
+/* ---- Translation (translate.c, translate_dos.c, translate_exec.c) ---- */
+
+enum { FCB_BYTES = 37 };
 
 /* Room in the client's conventional buffer. Put `transfer_used` back to free it. */
 bool transfer_take(Client *client, uint32_t length, FarPointer *place);
@@ -452,6 +453,8 @@ uint32_t string_length(Memory *memory, Reach reach, char terminator, uint32_t lo
 /* Passes an interrupt down, translating the pointers in a shape. False as for real_interrupt. */
 bool translate_client_call(Client *client, uint8_t vector, const char *shape, Registers *regs);
 bool translate_dos_call(Client *client, Registers *regs);
+/* Sets the carry and AX as DOS does. Always true, as the client goes on. */
+bool report_dos_error(Registers *regs, DosError error);
 
 /* What EXEC passes to the child. A null environment means the client's own. */
 typedef struct {
@@ -461,6 +464,8 @@ typedef struct {
 
 /* Runs the program named at DS:(E)DX. */
 bool translate_exec(Client *client, Registers *regs, ExecPointers pointers);
+/* Function 4Bh, with the parameter block of a DPMI client. */
+bool translate_exec_call(Client *client, Registers *regs);
 
 /* ---- The built-in extenders (builtin/) ---- */
 

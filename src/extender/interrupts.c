@@ -5,7 +5,6 @@ enum {
     SECOND_PIC_FIRST_IRQ = 8,
     PIC_VECTOR_MASK = 0xF8,
     LAST_CPU_VECTOR = 7,
-    VECTOR_DEBUGGER = 0x41,
 };
 
 bool is_hardware_vector(const Extender *extender, uint8_t vector)

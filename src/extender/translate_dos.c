@@ -10,11 +10,6 @@ enum {
 
     FIND_RECORD_BYTES = 43,
     FCB_FIND_RECORD_BYTES = 40,
-    FCB_BYTES = 37,
-    TAIL_BYTES = 128,
-    LONGEST_PATH = 260,
-    LONGEST_ENVIRONMENT = 32 * KIB,
-    DOS_EXEC_AND_RUN = 0x4B00,
 };
 
 /* Each returns as translate_client_call does. */
@@ -36,7 +31,7 @@ static bool translate_by_shape(Client *client, Registers *regs)
     return translate_client_call(client, VECTOR_DOS, info ? info->shape : "", regs);
 }
 
-static bool report(Registers *regs, DosError error)
+bool report_dos_error(Registers *regs, DosError error)
 {
     if (error != DOS_OK)
         regs->ax = (uint16_t)error;
@@ -55,7 +50,7 @@ static bool transfer_directly(Client *client, Registers *regs, Reach buffer)
     DosError error = (regs->ah == DOS_READ ? dos_read : dos_write)(
         extender->dos, regs->bx, buffer.address, buffer.room, &done);
     client_set_offset(client, &regs->eax, done);
-    report(regs, error);
+    report_dos_error(regs, error);
     call_end(extender->services, &call, regs, error == DOS_OK ? NULL : dos_error_name(error));
     return client->is_alive;
 }
@@ -76,14 +71,14 @@ static bool transfer_in_pieces(Client *client, Registers *regs, Reach buffer, Fa
         if (!real_interrupt(client, VECTOR_DOS, &real, false))
             return false;
         if (real.eflags & FLAG_CF)
-            return report(regs, (DosError)real.ax);
+            return report_dos_error(regs, (DosError)real.ax);
         if (regs->ah == DOS_READ)
             memory_move(memory, buffer.address + done, far_address(copy), MIN(real.ax, length));
         done += MIN(real.ax, length);
         has_more = real.ax == length && done < buffer.room;
     }
     client_set_offset(client, &regs->eax, done);
-    return report(regs, DOS_OK);
+    return report_dos_error(regs, DOS_OK);
 }
 
 static bool read_or_write(Client *client, Registers *regs)
@@ -93,7 +88,7 @@ static bool read_or_write(Client *client, Registers *regs)
     Reach buffer = client_reach(client, regs->ds, client_offset(client, regs->edx), reads);
     /* Programs ask for more than they have room for when they know that the file is short. */
     if (buffer.room < length && (!reads || buffer.room == 0))
-        return report(regs, DOS_ACCESS_DENIED);
+        return report_dos_error(regs, DOS_ACCESS_DENIED);
     buffer.room = MIN(buffer.room, length);
     if (!services_is_hooked(client->extender->services, VECTOR_DOS))
         return transfer_directly(client, regs, buffer);
@@ -102,7 +97,7 @@ static bool read_or_write(Client *client, Registers *regs)
     uint32_t capacity = transfer_room(client) / 4 * 3;
     FarPointer copy;
     if (capacity == 0 || !transfer_take(client, capacity, &copy))
-        return report(regs, DOS_OUT_OF_MEMORY);
+        return report_dos_error(regs, DOS_OUT_OF_MEMORY);
     return transfer_in_pieces(client, regs, buffer, copy, capacity);
 }
 
@@ -164,7 +159,7 @@ static bool find_file(Client *client, Registers *regs)
     uint32_t length = regs->ah >= DOS_FIND_FIRST ? FIND_RECORD_BYTES : FCB_FIND_RECORD_BYTES;
     FarPointer copy;
     if (!transfer_take(client, length, &copy))
-        return report(regs, DOS_OUT_OF_MEMORY);
+        return report_dos_error(regs, DOS_OUT_OF_MEMORY);
 
     FarPointer real_dta = dos_dta(extender->dos);
     memory_move(extender->memory, far_address(copy), dta.address, MIN(length, dta.room));
@@ -211,26 +206,26 @@ static bool allocate_memory(Client *client, Registers *regs)
         uint32_t largest =
             pool_usage(client->extender->pool).largest_run * (PAGE_BYTES / PARAGRAPH);
         client_set_offset(client, &regs->ebx, MIN(largest, paragraphs - 1));
-        return report(regs, DOS_OUT_OF_MEMORY);
+        return report_dos_error(regs, DOS_OUT_OF_MEMORY);
     }
     client_set_offset(client, &regs->eax, selector);
-    return report(regs, DOS_OK);
+    return report_dos_error(regs, DOS_OK);
 }
 
 static bool free_memory(Client *client, Registers *regs)
 {
-    return report(regs, dos_block_free(client, regs->es));
+    return report_dos_error(regs, dos_block_free(client, regs->es));
 }
 
 static bool resize_memory(Client *client, Registers *regs)
 {
     Block *block = tiled_block_find(client->extender, regs->es);
     if (!block)
-        return report(regs, dos_block_resize(client, regs->es, &regs->bx));
+        return report_dos_error(regs, dos_block_resize(client, regs->es, &regs->bx));
     if (tiled_block_resize(client, block, (uint64_t)client_offset(client, regs->ebx) * PARAGRAPH))
-        return report(regs, DOS_OK);
+        return report_dos_error(regs, DOS_OK);
     client_set_offset(client, &regs->ebx, block->bytes / PARAGRAPH);
-    return report(regs, DOS_OUT_OF_MEMORY);
+    return report_dos_error(regs, DOS_OUT_OF_MEMORY);
 }
 
 static bool get_psp(Client *client, Registers *regs)
@@ -265,7 +260,7 @@ static bool end_child_psp(Client *client, Registers *regs)
     if (selector_record(extender, parent))
         segment_of_selector(extender, parent, &parent);
     dos_set_current_psp(extender->dos, parent);
-    return report(regs, DOS_OK);
+    return report_dos_error(regs, DOS_OK);
 }
 
 /* ---- Functions whose pointers depend on their arguments ---- */
@@ -288,91 +283,6 @@ static bool parse_file_name(Client *client, Registers *regs)
     return true;
 }
 
-/* ---- EXEC ---- */
-
-static bool copy_to_buffer(Client *client, ProtectedPointer from, uint32_t length, FarPointer *copy)
-{
-    Memory *memory = client->extender->memory;
-    Reach reach = client_reach(client, from.selector, from.offset, false);
-    if (!transfer_take(client, length, copy))
-        return false;
-    memory_fill(memory, far_address(*copy), 0, length);
-    memory_move(memory, far_address(*copy), reach.address, MIN(length, reach.room));
-    return true;
-}
-
-/* Returns the conventional block that it made, or 0 if the environment is already low. */
-static uint16_t lower_environment(Client *client, ProtectedPointer strings, uint16_t *segment)
-{
-    Extender *extender = client->extender;
-    Reach reach = client_reach(client, strings.selector, strings.offset, false);
-    *segment = 0;
-    if (reach.room == 0 ||
-        (strings.offset == 0 && segment_of_selector(extender, strings.selector, segment)))
-        return 0;
-    uint32_t length = 2;
-    while (length < MIN(reach.room, LONGEST_ENVIRONMENT) &&
-           memory_read16(extender->memory, reach.address + length - 2) != 0)
-        length++;
-    uint16_t size = (uint16_t)(length / PARAGRAPH + 1);
-    if (dos_allocate(extender->dos, &size, segment) != DOS_OK)
-        return *segment = 0;
-    memory_move(extender->memory, real_address(*segment, 0), reach.address, length);
-    return *segment;
-}
-
-bool translate_exec(Client *client, Registers *regs, ExecPointers pointers)
-{
-    Extender *extender = client->extender;
-    static const uint32_t lengths[] = {TAIL_BYTES, FCB_BYTES, FCB_BYTES};
-    struct {
-        uint16_t environment;
-        FarPointer pointers[3];
-    } block;
-    ProtectedPointer path = {client_offset(client, regs->edx), regs->ds};
-    FarPointer path_copy;
-    FarPointer block_copy;
-    bool fits = copy_to_buffer(client, path, LONGEST_PATH, &path_copy) &&
-                transfer_take(client, sizeof block, &block_copy);
-    for (size_t i = 0; fits && i < COUNT_OF(lengths); i++)
-        fits = copy_to_buffer(client, pointers.tail_and_fcbs[i], lengths[i], &block.pointers[i]);
-    if (!fits)
-        return report(regs, DOS_INVALID_DATA);
-
-    if (!pointers.environment.selector)
-        pointers.environment = (ProtectedPointer){
-            0, memory_read16(extender->memory, real_address(client->psp, PSP_ENVIRONMENT))};
-    uint16_t borrowed = lower_environment(client, pointers.environment, &block.environment);
-    memory_write(extender->memory, far_address(block_copy), &block, sizeof block);
-    Registers real = real_registers_for(client, regs);
-    real.ax = DOS_EXEC_AND_RUN;
-    real.dx = path_copy.offset;
-    real.bx = block_copy.offset;
-    if (!real_interrupt(client, VECTOR_DOS, &real, true))
-        return false;
-    if (borrowed)
-        dos_free(extender->dos, borrowed);
-    return report(regs, real.eflags & FLAG_CF ? (DosError)real.ax : DOS_OK);
-}
-
-/* A 32-bit client's block has three pointers of eight bytes each, and no environment. */
-static bool exec(Client *client, Registers *regs)
-{
-    if (regs->ax != DOS_EXEC_AND_RUN)
-        return translate_client_call(client, VECTOR_DOS, "path=ds:dx:str block=es:bx:in[4]", regs);
-    uint8_t block[24];
-    if (!client_read(client, regs->es, client_offset(client, regs->ebx), block,
-                     client->is_32_bit ? 22 : 14))
-        return report(regs, DOS_INVALID_DATA);
-    ExecPointers pointers = {.environment.selector = client->is_32_bit ? 0 : load16(block)};
-    for (size_t i = 0; i < COUNT_OF(pointers.tail_and_fcbs); i++)
-        pointers.tail_and_fcbs[i] =
-            client->is_32_bit
-                ? (ProtectedPointer){load32(block + i * 8), load16(block + i * 8 + 4)}
-                : (ProtectedPointer){load16(block + i * 4 + 2), load16(block + i * 4 + 4)};
-    return translate_exec(client, regs, pointers);
-}
-
 #define ROW(function, translator)                                                                  \
     {                                                                                              \
         {AH(function), #translator, ""}, translator                                                \
@@ -386,7 +296,7 @@ static const Translation translations[] = {
     ROW(0x27, transfer_records), ROW(0x28, transfer_records), ROW(0x29, parse_file_name),
     ROW(0x2F, get_dta),          ROW(0x35, get_vector),       ROW(0x38, get_or_set_country),
     ROW(0x3F, read_or_write),    ROW(0x40, read_or_write),    ROW(0x48, allocate_memory),
-    ROW(0x49, free_memory),      ROW(0x4A, resize_memory),    ROW(0x4B, exec),
+    ROW(0x49, free_memory),      ROW(0x4A, resize_memory),    ROW(0x4B, translate_exec_call),
     ROW(0x4E, find_file),        ROW(0x4F, find_file),        ROW(0x50, set_psp),
     ROW(0x51, get_psp),          ROW(0x55, create_psp),       ROW(0x62, get_psp),
 };

@@ -2,7 +2,10 @@
 #include "memmgr/state.h"
 
 enum {
-    VECTOR_SYSTEM = 0x15,
+    FIRST_PIC_PORT = 0x20,
+    SECOND_PIC_PORT = 0xA0,
+    CASCADE_IRQ = 2,
+
     STATUS_EXCEPTION = 0x02,
     STATUS_UNSUPPORTED = 0x86,
     ISA_MEMORY_END = 16 * MIB,
@@ -89,10 +92,11 @@ static uint8_t get_map_entry(MemoryManager *manager, Registers *regs)
     };
     if (regs->edx != MAP_SIGNATURE || regs->ecx < MAP_ENTRY_BYTES || regs->ebx >= COUNT_OF(map))
         return STATUS_UNSUPPORTED;
+    enum { START = 0, LENGTH = 8, TYPE = 16 };
     uint8_t entry[MAP_ENTRY_BYTES];
-    store64(entry, map[regs->ebx].start);
-    store64(entry + 8, map[regs->ebx].end - map[regs->ebx].start);
-    store32(entry + 16, map[regs->ebx].type);
+    store64(entry + START, map[regs->ebx].start);
+    store64(entry + LENGTH, map[regs->ebx].end - map[regs->ebx].start);
+    store32(entry + TYPE, map[regs->ebx].type);
     memory_write(manager->memory, real_address(regs->es, regs->di), entry, sizeof entry);
     regs->eax = MAP_SIGNATURE;
     regs->ecx = MAP_ENTRY_BYTES;
@@ -103,7 +107,9 @@ static uint8_t get_map_entry(MemoryManager *manager, Registers *regs)
 static void move_irqs(Cpu *cpu, uint16_t port, uint8_t vector, uint8_t cascade)
 {
     const uint8_t initialise = 0x11;
-    const uint8_t words[] = {vector, cascade, 0x01, 0xFF};
+    const uint8_t mode_8086 = 0x01;
+    const uint8_t all_masked = 0xFF;
+    const uint8_t words[] = {vector, cascade, mode_8086, all_masked};
     cpu->bus.write_port(cpu->bus.owner, port, 1, initialise);
     for (size_t i = 0; i < COUNT_OF(words); i++)
         cpu->bus.write_port(cpu->bus.owner, port + 1, 1, words[i]);
@@ -115,8 +121,8 @@ static uint8_t enter_protected_mode(MemoryManager *manager, Registers *regs)
     if (cpu->system.cr0 & CR0_PE)
         return STATUS_UNSUPPORTED;
     memory_set_a20(manager->memory, true);
-    move_irqs(cpu, 0x20, regs->bh, 1 << 2);
-    move_irqs(cpu, 0xA0, regs->bl, 2);
+    move_irqs(cpu, FIRST_PIC_PORT, regs->bh, 1 << CASCADE_IRQ);
+    move_irqs(cpu, SECOND_PIC_PORT, regs->bl, CASCADE_IRQ);
 
     Segment gdt = table_entry(manager, regs, SELECTOR_GDT);
     Segment idt = table_entry(manager, regs, SELECTOR_IDT);

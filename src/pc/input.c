@@ -3,7 +3,6 @@
 #include "pc/state.h"
 
 enum {
-    VECTOR_KEYBOARD = 0x09,
     CTRL_C = 3,
     UNREAD_INTERRUPTS_TO_QUIT = 3,
     /* A program that has found no key this often is waiting, and not just clearing type-ahead. */

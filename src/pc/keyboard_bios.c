@@ -6,10 +6,6 @@
 #include "pc/state.h"
 
 enum {
-    VECTOR_KEYBOARD = 0x09,
-    VECTOR_SYSTEM = 0x15,
-    VECTOR_KEYS = 0x16,
-    VECTOR_BREAK = 0x1B,
     SYSTEM_INTERCEPT_KEY = 0x4F,
 
     MODE_AFTER_PREFIX = 1 << 1,

@@ -2,7 +2,6 @@
 #include "pc/state.h"
 
 enum {
-    VECTOR_MOUSE_IRQ = 0x74,
     CELL_SIDE = 8,
     NARROWEST_SCREEN = 640,
     EVENT_MOVED = 1 << 0,

@@ -2,7 +2,6 @@
 #include "pc/state.h"
 
 enum {
-    VECTOR_MOUSE = 0x33,
     DRIVER_VERSION = 0x0626,
     PS2_MOUSE = 4,
     DRIVER_IS_THERE = 0xFFFF,

@@ -141,7 +141,7 @@ const CallTable *const *pc_call_tables(void)
 
 const CallTable *pc_calls_of_vector(uint8_t vector, uint16_t ax)
 {
-    enum { VECTOR_VIDEO = 0x10, COLOURS = 0x10, FONTS = 0x11, VESA = 0x4F };
+    enum { COLOURS = 0x10, FONTS = 0x11, VESA = 0x4F };
     unsigned function = ax >> 8;
     if (vector == VECTOR_VIDEO && (function == COLOURS || function == FONTS || function == VESA))
         return function == COLOURS ? &colour_calls : function == FONTS ? &font_calls : &vesa_calls;

@@ -16,6 +16,15 @@ enum {
     PC_EMS_FRAME_SEGMENT = 0xE000,
 };
 
+/* Video memory, in bytes. */
+enum {
+    GRAPHICS_WINDOW = 0xA0000,
+    WINDOW_BYTES = 64 * KIB,
+    MONO_TEXT = 0xB0000,
+    COLOUR_TEXT = 0xB8000,
+    TEXT_BYTES = 32 * KIB,
+};
+
 /* Installs the CpuBus and the BIOS. A20 is left as it is. */
 Pc *pc_create(Services *services, Console *console, Error *error);
 void pc_destroy(Pc *pc);

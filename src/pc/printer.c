@@ -2,7 +2,6 @@
 #include "pc/state.h"
 
 enum {
-    VECTOR_PRINTER = 0x17,
     DATA_PORT = 0x378,
     STATUS_PORT = 0x379,
     PORT_COUNT = 3,

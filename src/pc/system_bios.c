@@ -2,7 +2,6 @@
 #include "pc/state.h"
 
 enum {
-    VECTOR_SYSTEM = 0x15,
     STATUS_UNSUPPORTED = 0x86,
     A20_BY_CONTROLLER_AND_PORT_92 = 3,
     EVENT_HAS_HAPPENED = 1 << 7,

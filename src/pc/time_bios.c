@@ -2,11 +2,6 @@
 #include "pc/state.h"
 
 enum {
-    VECTOR_TIMER = 0x08,
-    VECTOR_TIME = 0x1A,
-    VECTOR_USER_TICK = 0x1C,
-    VECTOR_USER_ALARM = 0x4A,
-    VECTOR_RTC = 0x70,
     TICKS_PER_DAY = 0x1800B0,
 };
 

@@ -12,6 +12,7 @@
 #include "cpu/cpu.h"
 #include "host/clock.h"
 #include "service/calls.h"
+#include "service/vectors.h"
 
 /* The ROM's first 48 KiB are handed out here. The BIOS lays out the rest, from F000:C000. */
 enum {

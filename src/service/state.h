@@ -116,4 +116,7 @@ void serve_trap(Services *services, uint16_t trap);
 void run_interrupt_handlers(Services *services, uint8_t vector, Registers *regs);
 void install_stubs(Services *services);
 
+/* Writes one line of the trace. */
+void trace_emit(Services *services, const char *line);
+
 #endif

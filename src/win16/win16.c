@@ -6,8 +6,6 @@
 
 enum {
     MOST_FILES = 255,
-    VECTOR_READ_SECTORS = 0x25,
-    VECTOR_WRITE_SECTORS = 0x26,
     UNKNOWN_MEDIA = 0x0207,
 };
 

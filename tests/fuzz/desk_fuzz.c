@@ -7,7 +7,6 @@
 #include "desk/api/api.h"
 
 enum {
-    VECTOR_SYSTEM = 0x15,
     SEND_MESSAGE = 0x12,
     RECOVERS_FROM_ERRORS = 0x80,
     MESSAGE_NEW = 0x01,

@@ -4,9 +4,6 @@
 #include <stdlib.h>
 
 enum {
-    VECTOR_VIDEO = 0x10,
-    VECTOR_SYSTEM = 0x15,
-    VECTOR_DOS = 0x21,
     TOPVIEW_CALL = 0x10,
     TOPVIEW_COMMAND = 0x11, /* The same as the last of these. */
     SEND_MESSAGE = 0x12,

@@ -214,8 +214,8 @@ static void builtin_cls(Shell *shell, const char *text)
     (void)text;
     const uint16_t get_mode = 0x0F00;
     Registers regs = {.ax = get_mode};
-    services_interrupt(shell->dos->services, INT_VIDEO, &regs);
-    services_interrupt(shell->dos->services, INT_VIDEO, &(Registers){.ax = regs.al});
+    services_interrupt(shell->dos->services, VECTOR_VIDEO, &regs);
+    services_interrupt(shell->dos->services, VECTOR_VIDEO, &(Registers){.ax = regs.al});
 }
 
 static void builtin_date(Shell *shell, const char *text)

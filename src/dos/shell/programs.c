@@ -167,7 +167,7 @@ static DosError exec(Shell *shell)
     regs.ds = regs.es = shell->psp;
     regs.dx = SCRATCH_PATH;
     regs.bx = SCRATCH_BLOCK;
-    services_interrupt_on_cpu(dos->services, INT_DOS, &regs);
+    services_interrupt_on_cpu(dos->services, VECTOR_DOS, &regs);
     dos_set_current_psp(dos, shell->psp);
     if (regs.flags & FLAG_CF)
         return regs.ax;

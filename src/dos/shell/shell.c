@@ -322,12 +322,12 @@ void shell_claim_vector(Dos *dos)
 {
     FarPointer jump = far_pointer(dos->root_psp, PSP_BYTES);
     memory_write8(dos->memory, far_address(jump), OPCODE_JUMP_FAR);
-    memory_write_far(dos->memory, far_address(jump) + 1, services_stub(INT_COMMAND));
-    services_set_vector(dos->services, INT_COMMAND, jump);
+    memory_write_far(dos->memory, far_address(jump) + 1, services_stub(VECTOR_COMMAND));
+    services_set_vector(dos->services, VECTOR_COMMAND, jump);
 }
 
 void shell_install(Dos *dos)
 {
     dos->shell_entry = services_add_far_entry(dos->services, serve_command_com, dos);
-    services_on_interrupt(dos->services, INT_COMMAND, serve_int2e, dos);
+    services_on_interrupt(dos->services, VECTOR_COMMAND, serve_int2e, dos);
 }

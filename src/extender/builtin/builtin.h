@@ -12,9 +12,6 @@ enum {
     /* What 386|VMM's swap file would add to a program's memory. */
     SWAP_BYTES = 1024 * MIB,
     PATH_BYTES = 128,
-    VECTOR_PRINT_SCREEN = 0x05,
-    VECTOR_VIDEO = 0x10,
-    VECTOR_EQUIPMENT = 0x11,
     DATA_32 = CLIENT_DATA | SEGMENT_BIG,
     CODE_32 = CLIENT_CODE | SEGMENT_BIG,
 };

@@ -320,7 +320,7 @@ bool eclipse_start(Extender *extender, const Executable *executable, Registers *
         return false;
     program->has_vmm = is_32_bit;
     program->has_weitek = is_32_bit;
-    selector_place(program->client, SELECTOR_MONOCHROME, 0xB0000, SCREEN_BYTES - 1, CLIENT_DATA);
-    selector_place(program->client, SELECTOR_COLOUR, 0xB8000, SCREEN_BYTES - 1, CLIENT_DATA);
+    selector_place(program->client, SELECTOR_MONOCHROME, MONO_TEXT, SCREEN_BYTES - 1, CLIENT_DATA);
+    selector_place(program->client, SELECTOR_COLOUR, COLOUR_TEXT, SCREEN_BYTES - 1, CLIENT_DATA);
     return segments_start_fixed(program, &executable->exp, regs, error);
 }

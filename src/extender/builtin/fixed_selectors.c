@@ -34,8 +34,9 @@ static uint64_t screen_descriptor(Memory *memory)
 {
     uint8_t mode = memory_read8(memory, BIOS_VIDEO_MODE);
     if (mode > MONOCHROME_MODE)
-        return descriptor_make(0xA0000, 64 * KIB - 1, CLIENT_DATA);
-    return descriptor_make(mode <= LAST_CGA_MODE ? 0xB8000 : 0xB0000, 32 * KIB - 1, CLIENT_DATA);
+        return descriptor_make(GRAPHICS_WINDOW, WINDOW_BYTES - 1, CLIENT_DATA);
+    return descriptor_make(mode <= LAST_CGA_MODE ? COLOUR_TEXT : MONO_TEXT, TEXT_BYTES - 1,
+                           CLIENT_DATA);
 }
 
 /* A program with many segments may have taken some of these selectors for them. */

@@ -50,9 +50,22 @@ DpmiHandler dpmi_get_real_vector, dpmi_set_real_vector, dpmi_get_exception_handl
     dpmi_use_interrupt_flag;
 
 /* host.c */
-DpmiHandler dpmi_get_version, dpmi_get_capabilities, dpmi_get_vendor_entry, dpmi_set_watchpoint,
-    dpmi_clear_watchpoint, dpmi_get_watchpoint, dpmi_reset_watchpoint, dpmi_get_coprocessor,
-    dpmi_set_coprocessor;
+DpmiHandler dpmi_get_version, dpmi_get_capabilities, dpmi_get_vendor_entry;
+
+/* processor.c */
+DpmiHandler dpmi_set_watchpoint, dpmi_clear_watchpoint, dpmi_get_watchpoint, dpmi_reset_watchpoint,
+    dpmi_get_coprocessor, dpmi_set_coprocessor;
+
+static inline bool is_386(const Extender *extender)
+{
+    return extender->cpu->model != CPU_286;
+}
+
+/* The specification knows of nothing later than a 486. */
+static inline uint8_t processor_type(const Extender *extender)
+{
+    return (uint8_t)MIN(extender->cpu->model, CPU_486);
+}
 
 static inline uint32_t join_words(uint16_t high, uint16_t low)
 {

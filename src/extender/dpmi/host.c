@@ -1,8 +1,7 @@
-/* How programs find the DPMI host and enter it, and what it says of itself and the processor. */
+/* How programs find the DPMI host and enter it, and what it says of itself. */
 #include "extender/dpmi/dpmi.h"
 
 enum {
-    VECTOR_DPMI = 0x31,
     MULTIPLEX_YIELD = 0x1680,
     MULTIPLEX_GET_MODE = 0x1686,
     MULTIPLEX_FIND_HOST = 0x1687,
@@ -22,28 +21,7 @@ enum {
     VENDOR_GET_VERSION = 0x0000,
     VENDOR_GET_LDT = 0x0100,
     VENDOR_VERSION = 0x0100,
-
-    COPROCESSOR_IS_USED = 1 << 0,
-    COPROCESSOR_IS_EMULATED = 1 << 1,
-    COPROCESSOR_EXISTS = 1 << 2,
-    COPROCESSOR_TYPE_SHIFT = 4,
-
-    WATCHPOINTS = 4,
-    WATCH_EXECUTION = 0,
-    WATCH_ACCESS = 2,
-    DR7_CONDITION_SHIFT = 16,
 };
-
-static bool is_386(const Extender *extender)
-{
-    return extender->cpu->model != CPU_286;
-}
-
-/* The specification knows of nothing later than a 486. */
-static uint8_t processor_type(const Extender *extender)
-{
-    return (uint8_t)MIN(extender->cpu->model, CPU_486);
-}
 
 DpmiStatus dpmi_get_version(Client *client, Registers *regs)
 {
@@ -107,87 +85,6 @@ DpmiStatus dpmi_get_vendor_entry(Client *client, Registers *regs)
         return DPMI_UNSUPPORTED;
     regs->es = client_selector(client, SELECTOR_ROM);
     client_set_offset(client, &regs->edi, client->extender->vendor_entry.offset);
-    return DPMI_OK;
-}
-
-/* ---- Watchpoints, in the debug registers ---- */
-
-DpmiStatus dpmi_set_watchpoint(Client *client, Registers *regs)
-{
-    uint32_t *dr = client->extender->cpu->dr;
-    uint32_t address = join_words(regs->bx, regs->cx);
-    unsigned size = regs->dh == WATCH_EXECUTION ? 1 : regs->dl;
-    if (!is_386(client->extender))
-        return DPMI_UNSUPPORTED;
-    if (regs->dh > WATCH_ACCESS || (size != 1 && size != 2 && size != 4))
-        return DPMI_INVALID_VALUE;
-    if (address % size != 0)
-        return DPMI_INVALID_ADDRESS;
-    uint16_t index = 0;
-    while (index < WATCHPOINTS && (dr[7] >> 2 * index & 3))
-        index++;
-    if (index == WATCHPOINTS)
-        return DPMI_NO_HANDLE;
-
-    uint32_t condition = (regs->dh == WATCH_ACCESS ? 3 : regs->dh) | (size - 1) << 2;
-    unsigned shift = DR7_CONDITION_SHIFT + 4U * index;
-    dr[index] = address;
-    dr[6] &= ~(1U << index);
-    dr[7] = (dr[7] & ~(0xFU << shift)) | condition << shift | 1U << 2 * index;
-    client->watchpoints |= (uint8_t)(1U << index);
-    regs->bx = index;
-    return DPMI_OK;
-}
-
-static bool owns_watchpoint(const Client *client, uint16_t index)
-{
-    return index < WATCHPOINTS && (client->watchpoints >> index & 1);
-}
-
-DpmiStatus dpmi_clear_watchpoint(Client *client, Registers *regs)
-{
-    if (!owns_watchpoint(client, regs->bx))
-        return DPMI_INVALID_HANDLE;
-    client->watchpoints &= (uint8_t) ~(1U << regs->bx);
-    client->extender->cpu->dr[7] &= ~(3U << 2 * regs->bx);
-    return DPMI_OK;
-}
-
-DpmiStatus dpmi_get_watchpoint(Client *client, Registers *regs)
-{
-    if (!owns_watchpoint(client, regs->bx))
-        return DPMI_INVALID_HANDLE;
-    regs->ax = client->extender->cpu->dr[6] >> regs->bx & 1;
-    return DPMI_OK;
-}
-
-DpmiStatus dpmi_reset_watchpoint(Client *client, Registers *regs)
-{
-    if (!owns_watchpoint(client, regs->bx))
-        return DPMI_INVALID_HANDLE;
-    client->extender->cpu->dr[6] &= ~(1U << regs->bx);
-    return DPMI_OK;
-}
-
-/* ---- The coprocessor ---- */
-
-DpmiStatus dpmi_get_coprocessor(Client *client, Registers *regs)
-{
-    regs->ax = (uint16_t)(processor_type(client->extender) << COPROCESSOR_TYPE_SHIFT |
-                          COPROCESSOR_EXISTS | (client->coprocessor_flags ^ COPROCESSOR_IS_USED));
-    return DPMI_OK;
-}
-
-DpmiStatus dpmi_set_coprocessor(Client *client, Registers *regs)
-{
-    Cpu *cpu = client->extender->cpu;
-    CpuSystem system = cpu->system;
-    client->coprocessor_flags =
-        (regs->bl & (COPROCESSOR_IS_USED | COPROCESSOR_IS_EMULATED)) ^ COPROCESSOR_IS_USED;
-    system.cr0 &= ~(uint32_t)(CR0_MP | CR0_EM);
-    system.cr0 |= regs->bl & COPROCESSOR_IS_USED ? CR0_MP : 0;
-    system.cr0 |= regs->bl & COPROCESSOR_IS_EMULATED ? CR0_EM : 0;
-    cpu_set_system(cpu, &system);
     return DPMI_OK;
 }
 

@@ -86,7 +86,7 @@ void drives_forget_search(Drives *drives, const char *path)
 /* Libraries try these in every run: time zones, and devices such as EMMXXXX0 and 386MAX$$. */
 static bool is_routine_probe(const char *path)
 {
-    static const char *const parts[] = {"\\LOCALTIM", "\\GMT", "\\POSIXRUL", "XXXX0", "$$"};
+    static const char *const parts[] = {"\\LOCALTIM", "\\GMT", "\\POSIXRUL", "XXX0", "$$"};
     const char *name = strrchr(path, '\\');
     for (size_t i = 0; name && !strchr(name, '.') && i < COUNT_OF(parts); i++) {
         if (strcasestr(name, parts[i]))

@@ -5,7 +5,6 @@
 #include "memmgr/memmgr.h"
 
 enum {
-    VECTOR_EMS = 0x67,
     EMS_PAGE_BYTES = 16 * KIB,
     EMS_PAGE_PARAGRAPHS = EMS_PAGE_BYTES / 16,
     EMS_MAX_PAGES = 32 * MIB / EMS_PAGE_BYTES,

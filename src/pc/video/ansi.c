@@ -4,10 +4,13 @@
 #include <stdio.h>
 
 enum {
-    VECTOR_MULTIPLEX = 0x2F,
     ANSI_INSTALLATION_CHECK = 0x1A00,
     INSTALLED = 0xFF,
     MODE_WRAPPING = 7,
+
+    FIRST_INK_RENDITION = 30,
+    FIRST_PAPER_RENDITION = 40,
+    ANSI_COLOURS = 8,
 
     INK = 0x07,
     BRIGHT = 0x08,
@@ -28,10 +31,11 @@ static uint8_t with_rendition(uint8_t attribute, unsigned rendition)
         if (effects[i].rendition == rendition)
             return (attribute & ~effects[i].cleared) | effects[i].set;
     }
-    if (rendition >= 30 && rendition <= 37)
-        return (uint8_t)((attribute & ~INK) | ansi_colour(rendition - 30));
-    if (rendition >= 40 && rendition <= 47)
-        return (uint8_t)((attribute & ~PAPER) | ansi_colour(rendition - 40) << 4);
+    if (rendition - FIRST_INK_RENDITION < ANSI_COLOURS)
+        return (uint8_t)((attribute & ~INK) | ansi_colour(rendition - FIRST_INK_RENDITION));
+    if (rendition - FIRST_PAPER_RENDITION < ANSI_COLOURS)
+        return (uint8_t)((attribute & ~PAPER) | ansi_colour(rendition - FIRST_PAPER_RENDITION)
+                                                    << 4);
     return attribute;
 }
 

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 enum {
-    VECTOR_VIDEO = 0x10,
     STRING_MOVES_CURSOR = 1 << 0,
     STRING_HAS_ATTRIBUTES = 1 << 1,
 };

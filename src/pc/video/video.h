@@ -11,11 +11,6 @@
 #define VESA_MEMORY 0xE0000000U
 
 enum {
-    GRAPHICS_WINDOW = 0xA0000,
-    WINDOW_BYTES = 64 * KIB,
-    MONO_TEXT = 0xB0000,
-    COLOUR_TEXT = 0xB8000,
-    TEXT_BYTES = 32 * KIB,
     CGA_BANK_BYTES = 8 * KIB, /* Odd rows lie this far after even ones. */
     CELL_BYTES = 2,
     VESA_MEMORY_BYTES = 16 * MIB,
@@ -31,8 +26,6 @@ enum {
     MODE_COLOUR_80 = 3,
     MODE_MONO = 7,
     MODE_KEEP_MEMORY = 1 << 7,
-    VECTOR_HIGH_GLYPHS = 0x1F,
-    VECTOR_GLYPHS = 0x43,
 
     /* In BDA_VGA_FLAGS. */
     VGA_SUMS_TO_GREY = 1 << 1,
