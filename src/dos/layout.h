@@ -9,8 +9,11 @@ enum {
     /* Drivers of the time refuse a later one, and next to nothing needs it. */
     DEFAULT_VERSION = 5,
     SEGMENT_BYTES = 0x10000,
-    /* EXEPACK's unpacker relies on the 1 MB wrap when it is loaded below 64 KiB. */
-    LOWEST_LOAD_SEGMENT = 0x1000,
+    /*
+     * EXEPACK's unpacker relies on the 1 MB wrap when it is loaded below 64 KiB. At 64 KiB exactly,
+     * the data of DOS/16M 6 ends on a page boundary, and it then loses its page table under VCPI.
+     */
+    LOWEST_LOAD_SEGMENT = 0x1010,
 };
 
 /* A memory control block. */

@@ -204,6 +204,17 @@ static void write_rom(Pc *pc)
     pc->interrupt_window = services_add_rom(pc->services, sti_nop_retf, sizeof sti_nop_retf);
 }
 
+/*
+ * Resident programs look for a null vector to call their own. Tenberry's extenders take a machine
+ * whose last vectors lead to the ROM for a Hitachi, and look for its interrupt controller
+ * elsewhere.
+ */
+static void clear_vectors(Services *services, unsigned first, unsigned last)
+{
+    for (unsigned vector = first; vector <= last; vector++)
+        services_set_vector(services, (uint8_t)vector, far_pointer(0, 0));
+}
+
 void bios_install(Pc *pc)
 {
     static const struct {
@@ -234,9 +245,8 @@ void bios_install(Pc *pc)
                               irq == IRQ_FPU ? serve_fpu_error : end_stray_interrupt, pc);
     for (size_t i = 0; i < COUNT_OF(handlers); i++)
         services_on_interrupt(services, handlers[i].vector, handlers[i].handler, pc);
-    /* Resident programs look for a null vector to call their own. */
-    for (unsigned vector = VECTOR_FIRST_FREE; vector <= VECTOR_LAST_FREE; vector++)
-        services_set_vector(services, (uint8_t)vector, far_pointer(0, 0));
+    clear_vectors(services, VECTOR_FIRST_FREE, VECTOR_LAST_FREE);
+    clear_vectors(services, VECTOR_FIRST_UNUSED, VECTOR_COUNT - 1);
 
     memory_write16(pc->memory, BDA_EQUIPMENT, EQUIPMENT_FPU | EQUIPMENT_COLOUR_80_COLUMNS);
     memory_write16(pc->memory, BDA_MEMORY_KIB, PC_CONVENTIONAL_END * 16 / KIB);

@@ -48,6 +48,7 @@ enum {
     VECTOR_EMS = 0x67,
     VECTOR_RTC = 0x70,
     VECTOR_MOUSE_IRQ = 0x74,
+    VECTOR_FIRST_UNUSED = 0x78,
 };
 
 #endif

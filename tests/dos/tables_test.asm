@@ -9,6 +9,19 @@ begin_checks
     mov ax, es
     expect [es:16h], ax
 
+    ; As on an AT, the vectors from 78h up are null.
+    push 0
+    pop es
+    mov di, 78h * 4
+    mov cx, (100h - 78h) * 2
+    xor ax, ax
+    repe scasw
+    expect_flag e
+
+    ; The whole program lies above 64 KiB, its PSP too.
+    mov ax, cs
+    expect ax, 1000h, ae
+
     ; A drive's numbers, and a cluster's size, fit in signed words.
     mov ah, 36h
     mov dl, 0
