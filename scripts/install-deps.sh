@@ -11,7 +11,8 @@ declare -A packages=(
     [sanitize]="clang libclang-rt-dev llvm"
     [aarch64]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"
     [lint]="clang-format clang-tidy"
-    [bench]="python3 gcc-multilib dosbox qemu-user"
+    # Plain gcc-multilib cannot be installed beside a cross-compiler.
+    [bench]="python3 gcc-$(gcc -dumpversion 2>/dev/null || true)-multilib dosbox qemu-user"
 )
 
 if ! command -v dpkg-query >/dev/null; then
