@@ -220,6 +220,8 @@ void cpu_step(Cpu *cpu);
 void cpu_step_while_cold(Cpu *cpu);
 /* How many jumps have reached this place, or the few others that share its counter. */
 uint8_t *cpu_heat(Cpu *cpu, uint32_t linear);
+/* DAA, DAS, AAA or AAS, by its Operation. It reads and changes only AX and the flags. */
+void cpu_adjust_decimal(Cpu *cpu, unsigned operation);
 
 /* For the host acting as the operating system. None of these raises an exception. */
 void cpu_set_system(Cpu *cpu, const CpuSystem *system);

@@ -24,7 +24,7 @@ enum {
     VEX_PREFIX_F3 = 2,
     VEX_PREFIX_F2 = 3,
     VEX_RORX = 0xF0,
-    VEX_PEXT_PDEP = 0xF5,
+    VEX_PEXT = 0xF5,
 
     LONGEST_NOP = 8,
 };
@@ -186,15 +186,9 @@ void emit_rotate_right(Emitter *code, unsigned size, HostRegister to, Operand fr
 
 void emit_extract_bits(Emitter *code, HostRegister to, HostRegister from, Operand mask)
 {
-    emit_vex(code, 4, (VexOpcode){VEX_MAP_0F38, VEX_PREFIX_F3, VEX_PEXT_PDEP}, to, from, mask);
+    emit_vex(code, 4, (VexOpcode){VEX_MAP_0F38, VEX_PREFIX_F3, VEX_PEXT}, to, from, mask);
 }
 
-void emit_deposit_bits(Emitter *code, HostRegister to, HostRegister from, Operand mask)
-{
-    emit_vex(code, 4, (VexOpcode){VEX_MAP_0F38, VEX_PREFIX_F2, VEX_PEXT_PDEP}, to, from, mask);
-}
-
-/* SSE2's integer instructions have the operand-size prefix. */
 void emit_vector(Emitter *code, unsigned opcode, unsigned reg, Operand rm)
 {
     emit_modrm(code, 2, opcode, reg, rm);

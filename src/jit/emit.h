@@ -26,12 +26,15 @@ typedef enum {
 
 /* From 0x100 on, the opcodes that follow 0F. Where there is a byte form, it is one less. */
 enum {
+    X86_ADD_RM = 0x01,
     X86_ADD_AL = 0x04,
     X86_CMP_RM = 0x39,
     X86_PUSH_REGISTER = 0x50,
     X86_POP_REGISTER = 0x58,
+    X86_MOVSXD = 0x63,
     X86_OPERAND_SIZE = 0x66,
     X86_ADDRESS_SIZE = 0x67,
+    X86_IMUL_IMMEDIATE = 0x69,
     X86_JCC_SHORT = 0x70,
     X86_ALU_IMMEDIATE = 0x81,
     X86_ALU_SHORT_IMMEDIATE = 0x83,
@@ -42,7 +45,6 @@ enum {
     X86_LEA = 0x8D,
     X86_NOP = 0x90,
     X86_WAIT = 0x9B,
-    X86_PUSHF = 0x9C,
     X86_SAHF = 0x9E,
     X86_LAHF = 0x9F,
     X86_MOV_IMMEDIATE = 0xB8,
@@ -67,6 +69,7 @@ enum {
     X86_MOVZX_BYTE = 0x1B6,
     X86_MOVZX_WORD = 0x1B7,
     X86_MOVSX_BYTE = 0x1BE,
+    X86_MOVSX_WORD = 0x1BF,
     X86_BSWAP = 0x1C8,
     X86_PMOVMSKB = 0x1D7,
     X86_PAND = 0x1DB,
@@ -81,6 +84,7 @@ enum {
     UNARY_TEST = 0,
     UNARY_NOT = 2,
     UNARY_NEG = 3,
+    UNARY_DIV = 6,
     INDIRECT_INC = 0,
     INDIRECT_DEC = 1,
     INDIRECT_CALL = 2,
@@ -97,6 +101,9 @@ enum {
 };
 
 enum { NEAR_JUMP_BYTES = 5 };
+
+/* As a byte operand, in an instruction that names no register from R8 on. */
+#define HOST_AH RSP
 
 /* A register, or the memory at base + (index << scale) + displacement. */
 typedef struct {
@@ -162,9 +169,8 @@ void emit_constant(Emitter *code, HostRegister to, uint64_t value);
 void emit_lea(Emitter *code, unsigned size, HostRegister to, Operand address);
 void emit_lea_code(Emitter *code, HostRegister to, uint32_t place);
 void emit_rotate_right(Emitter *code, unsigned size, HostRegister to, Operand from, unsigned bits);
-/* Gathers the bits that `mask` selects, and scatters them. */
+/* Gathers the bits that `mask` selects. */
 void emit_extract_bits(Emitter *code, HostRegister to, HostRegister from, Operand mask);
-void emit_deposit_bits(Emitter *code, HostRegister to, HostRegister from, Operand mask);
 void emit_vector(Emitter *code, unsigned opcode, unsigned reg, Operand rm);
 void emit_padding(Emitter *code, unsigned length);
 

@@ -30,14 +30,14 @@ static Operand saved_register(unsigned gpr)
     return displaced(IN_CPU(regs.gpr), gpr * (uint32_t)sizeof(uint32_t));
 }
 
-static void emit_flags_to_ax(Emitter *code)
+void emit_flags_to_ax(Emitter *code)
 {
     emit_byte(code, X86_LAHF);
     emit_modrm(code, 1, X86_SETCC + CONDITION_OVERFLOW, 0, in_register(RAX));
 }
 
 /* POPF is slow. Adding 7Fh to 1 overflows, and SAHF sets the rest. */
-static void emit_flags_from_ax(Emitter *code)
+void emit_flags_from_ax(Emitter *code)
 {
     emit_byte(code, X86_ADD_AL);
     emit_byte(code, INT8_MAX);

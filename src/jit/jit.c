@@ -24,7 +24,8 @@ static bool activate(Jit *jit)
     jit->cpu->engine.hot = jit->options.threshold;
     jit->code.start = jit->pages.writable;
     jit->runtime->memory = jit->cpu->memory->bytes;
-    jit->runtime->arithmetic_mask = FLAGS_ARITHMETIC;
+    jit->runtime->system_masks[0] = FLAG_TF | FLAG_IOPL | FLAG_NT;
+    jit->runtime->system_masks[1] = jit->runtime->system_masks[0] | FLAG_AC | FLAG_ID;
     emit_gates(jit);
     forget_selectors(jit);
     catch_host_faults();

@@ -1,7 +1,7 @@
 /* Naming the CPU's mode and code address, as the key to a block. */
 #include "jit/state.h"
 
-enum { REAL_LIMIT = 0xFFFF };
+enum { REAL_LIMIT = 0xFFFF, VECTOR_TABLE_LIMIT = 0x3FF };
 
 bool segment_is_flat(const Segment *segment)
 {
@@ -21,6 +21,15 @@ static unsigned real_mode_bits(const Segment *seg)
     if (seg[SEG_CS].limit == REAL_LIMIT && seg[SEG_CS].base == (uint32_t)seg[SEG_CS].selector << 4)
         mode |= MODE_REAL_CODE;
     return mode;
+}
+
+/* A debugger must see every INT. */
+static bool has_plain_int(const Cpu *cpu)
+{
+    const CpuSystem *system = &cpu->system;
+    return !(system->cr0 & CR0_PE) && !system->supervised && system->idtr.base == 0 &&
+           system->idtr.limit >= VECTOR_TABLE_LIMIT && !(cpu->regs.eflags & FLAG_AC) &&
+           !cpu->observer.owner;
 }
 
 unsigned current_mode(const Cpu *cpu)
@@ -44,6 +53,8 @@ unsigned current_mode(const Cpu *cpu)
         mode |= MODE_FPU_TRAPS;
     if (system->cpl <= (cpu->regs.eflags & FLAG_IOPL) >> FLAG_IOPL_SHIFT)
         mode |= MODE_MAY_SET_IF;
+    if (has_plain_int(cpu))
+        mode |= MODE_PLAIN_INT;
     return mode;
 }
 

@@ -48,6 +48,8 @@ enum {
     MAX_CACHED_SELECTORS = 4096,
     WINDOW_BYTES = 16,
     MAX_WINDOWS = 0x20000,
+    ADJUSTMENT_KINDS = 4,
+    ADJUSTMENT_CASES = 1 << 10,
 };
 
 /* What a selector is loaded for. In 32-bit code, a new DS must be as flat as the old one. */
@@ -73,6 +75,13 @@ typedef struct {
     uint8_t mask[WINDOW_BYTES];
 } Window;
 
+/* What DAA, DAS, AAA or AAS does for one value of AL, CF and AF. */
+typedef struct {
+    uint8_t overflow;
+    uint8_t low_flags;
+    uint16_t added_to_ax;
+} Adjustment;
+
 /* Lies in the CPU's engine area, so HOST_CPU reaches all of it. */
 typedef struct {
     uint8_t *memory;
@@ -91,9 +100,11 @@ typedef struct {
     uint32_t direction_flag;
     uint32_t direction; /* 1 or -1. */
     uint32_t other_flags;
-    uint32_t arithmetic_mask;
+    uint32_t system_masks[2]; /* The other flags that POPF may change, as a word and as two. */
+    uint32_t decimal_mask;    /* AL, and CF and AF as LAHF leaves them. */
 
     Window zeros;
+    Adjustment adjustments[ADJUSTMENT_KINDS][ADJUSTMENT_CASES];
     /* The first entry matches nothing. `selector_slots` holds offsets into this. */
     CachedSelector selectors[MAX_CACHED_SELECTORS];
     uint32_t selector_slots[USE_COUNT][WORD_VALUES];

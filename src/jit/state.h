@@ -20,6 +20,7 @@ enum {
     MODE_EXPAND_DOWN = 1 << 9, /* Some segment starts above offset 0. */
     MODE_FPU_TRAPS = 1 << 10,  /* CR0.EM or CR0.TS. */
     MODE_MAY_SET_IF = 1 << 11,
+    MODE_PLAIN_INT = 1 << 12, /* INT goes through the table at address 0, and clears only IF. */
 };
 
 /* A mode, and for 32-bit code its segment. Translated code never jumps from one to another. */
@@ -157,6 +158,7 @@ struct Jit {
     JitStatistics statistics;
 
     bool is_active;
+    bool has_decimal_tables;
     bool is_unavailable;   /* The host would not give us executable memory. */
     bool is_disturbed;     /* A block has died, so places in the code may be stale. */
     uint32_t paging_epoch; /* Counts the guest's TLB flushes. */
@@ -267,6 +269,9 @@ void take_fpu_from_host(Jit *jit);
 
 /* gates.c */
 void emit_gates(Jit *jit);
+/* AH holds the flags as LAHF has them, and AL is OF, as 0 or 1. */
+void emit_flags_to_ax(Emitter *code);
+void emit_flags_from_ax(Emitter *code);
 /* Jumps to the target in HOST_ADDRESS, or calls it, through a lookup table. */
 void emit_lookup(Emitter *code, bool code32, Operand table, unsigned call_or_jump);
 uint16_t lookup_slot(bool code32, uint32_t target);

@@ -293,6 +293,50 @@ static void add_stack_run(Generator *g)
     }
 }
 
+/* Mostly with the system's flags as they are, which keeps to translated code. */
+static void push_random_flags(Generator *g)
+{
+    uint32_t flags = random_next(g->random) & ~(uint32_t)FLAG_TF;
+    if (below(g, 8))
+        flags = (flags & (FLAGS_ARITHMETIC | FLAG_DF | FLAG_IF)) | FLAG_IOPL;
+    put(g, 1, 0x68);
+    put(g, g->word, flags & ~(uint32_t)(FLAG_NT | FLAG_AC));
+}
+
+/* POPF, or IRET to the next instruction. */
+static void add_flags_load(Generator *g)
+{
+    push_random_flags(g);
+    if (below(g, 2)) {
+        put(g, 1, 0x9D);
+    } else {
+        put(g, 2, 0x680E);
+        put(g, g->word, here(g) + g->word + 1);
+        put(g, 1, 0xCF);
+    }
+    g->undefined = 0;
+}
+
+/* INTO, or BOUND with a register that is near its bounds. */
+static void add_check(Generator *g)
+{
+    if (!g->undefined && below(g, 2)) {
+        put(g, 1, 0xCE);
+        return;
+    }
+    uint32_t index = random_next(g->random);
+    const uint32_t bounds[] = {index + below(g, 12) - 1, index - below(g, 12) + 1};
+    for (size_t i = 0; i < COUNT_OF(bounds); i++) {
+        put(g, 1, 0x68);
+        put(g, g->word, below(g, 8) ? bounds[i] : random_next(g->random));
+    }
+    /* MOV CX, index; MOV BP, SP; BOUND CX, [BP] */
+    put(g, 1, 0xB9);
+    put(g, g->word, index);
+    put(g, 3, 0x62E589);
+    put(g, 2, g->word == 4 ? 0x4D : 0x4E);
+}
+
 static void add_short_repeat(Generator *g)
 {
     static const uint8_t opcodes[] = {0xA4, 0xA6, 0xAA, 0xAC, 0xAE};
@@ -305,8 +349,8 @@ static void add_short_repeat(Generator *g)
 void generate_program(Program *program, const Twins *twins, Mix mix, Random *random)
 {
     static void (*const shapes[])(Generator *) = {
-        add_branch,        add_loop,         add_near_call,    add_far_call,
-        add_indirect_jump, add_segment_load, add_short_repeat, add_stack_run,
+        add_branch,       add_loop,         add_near_call, add_far_call,   add_indirect_jump,
+        add_segment_load, add_short_repeat, add_stack_run, add_flags_load, add_check,
     };
     bool code32 = twins_run_32_bit_code(twins);
     Generator g = {program, twins, random, mix, .word = code32 ? 4 : 2};

@@ -106,13 +106,13 @@ static bool low_digit_overflowed(const Cpu *cpu)
 }
 
 /* DAA and DAS. */
-static void adjust_packed(Cpu *cpu, const Instruction *in)
+static void adjust_packed(Cpu *cpu, bool after_adding)
 {
     uint8_t old = cpu->regs.al;
     bool low = low_digit_overflowed(cpu);
     bool high = old > 0x99 || (cpu->regs.eflags & FLAG_CF);
     uint32_t correction = (low ? 0x06 : 0) | (high ? 0x60 : 0);
-    uint32_t result = in->operation == OP_DAA
+    uint32_t result = after_adding
                           ? add_with_flags(cpu, old, correction, 0, 1, FLAGS_ARITHMETIC)
                           : subtract_with_flags(cpu, old, correction, 0, 1, FLAGS_ARITHMETIC);
     cpu->regs.al = (uint8_t)result;
@@ -120,12 +120,12 @@ static void adjust_packed(Cpu *cpu, const Instruction *in)
 }
 
 /* AAA and AAS. */
-static void adjust_unpacked(Cpu *cpu, const Instruction *in)
+static void adjust_unpacked(Cpu *cpu, bool after_adding)
 {
     bool carries = low_digit_overflowed(cpu);
     uint32_t correction = carries ? 0x106 : 0;
     uint32_t ax = cpu->regs.ax;
-    if (in->operation == OP_AAA) {
+    if (after_adding) {
         add_with_flags(cpu, (uint8_t)ax, (uint8_t)correction, 0, 1, FLAGS_ARITHMETIC);
         ax += correction;
     } else {
@@ -134,6 +134,19 @@ static void adjust_unpacked(Cpu *cpu, const Instruction *in)
     }
     cpu->regs.ax = ax & 0xFF0F;
     set_flags(cpu, FLAG_AF | FLAG_CF, flag_if(carries, FLAG_AF | FLAG_CF));
+}
+
+void cpu_adjust_decimal(Cpu *cpu, unsigned operation)
+{
+    if (operation == OP_DAA || operation == OP_DAS)
+        adjust_packed(cpu, operation == OP_DAA);
+    else
+        adjust_unpacked(cpu, operation == OP_AAA);
+}
+
+static void adjust(Cpu *cpu, const Instruction *in)
+{
+    cpu_adjust_decimal(cpu, in->operation);
 }
 
 static void split_digits(Cpu *cpu, const Instruction *in)
@@ -161,10 +174,10 @@ const Handlers multiply_handlers[] = {
     ROW(OP_IMUL_IMM) = WIDE_FORMS(imul_imm),
     ROW(OP_DIV) = ONE_FORM(divide),
     ROW(OP_IDIV) = ONE_FORM(divide_signed),
-    ROW(OP_DAA) = ONE_FORM(adjust_packed),
-    ROW(OP_DAS) = ONE_FORM(adjust_packed),
-    ROW(OP_AAA) = ONE_FORM(adjust_unpacked),
-    ROW(OP_AAS) = ONE_FORM(adjust_unpacked),
+    ROW(OP_DAA) = ONE_FORM(adjust),
+    ROW(OP_DAS) = ONE_FORM(adjust),
+    ROW(OP_AAA) = ONE_FORM(adjust),
+    ROW(OP_AAS) = ONE_FORM(adjust),
     ROW(OP_AAM) = ONE_FORM(split_digits),
     ROW(OP_AAD) = ONE_FORM(join_digits),
 };

@@ -1,12 +1,14 @@
 /*
  * Far jumps, calls and returns between 16-bit segments of one privilege level: the daily bread
- * of large-model programs. Gates, rings and 32-bit code are left to the interpreter.
+ * of large-model programs. Gates, rings and 32-bit code are left to the interpreter. INT
+ * and IRET are translated where there are no gates.
  */
 #include "jit/translate/translator.h"
 
 enum {
     OPCODE_CALL_FAR = 0x9A,
     FAR_POINTER_BYTES = 4,
+    INTERRUPT_FRAME_BYTES = 6,
 };
 
 static bool is_plain_far_transfer(const Translator *t)
@@ -121,5 +123,39 @@ bool translate_far_return(Translator *t)
     move_stack(t, FAR_POINTER_BYTES + bytes_released(t));
     emit_take_destination(t);
     emit_return(t);
+    return true;
+}
+
+/* Handlers return in many ways, so INT is a jump to the host, and so is IRET. */
+bool translate_int(Translator *t)
+{
+    if (!has_mode(t, MODE_PLAIN_INT) || !has_mode(t, MODE_REAL_CODE))
+        return false;
+    Emitter *code = t->code;
+    emit_gather_flags(t);
+    t->holds_value = true;
+    Operand frame = access_stack(t, -INTERRUPT_FRAME_BYTES, INTERRUPT_FRAME_BYTES, ACCESS_WRITE);
+    emit_store(code, 2, displaced(frame, FAR_POINTER_BYTES), HOST_VALUE);
+    emit_store_constant(code, 4, frame, near_target(t, next_eip(t)));
+    emit_load(code, 8, RCX, IN_RUNTIME(memory));
+    emit_load(code, 4, HOST_VALUE, at(RCX, (uint8_t)t->instruction->immediate * FAR_POINTER_BYTES));
+    move_stack(t, -INTERRUPT_FRAME_BYTES);
+    emit_store_constant(code, 4, IN_RUNTIME(interrupt_flag), 0);
+    emit_transfer_to_value(t, false);
+    return true;
+}
+
+bool translate_iret(Translator *t)
+{
+    if (!is_plain_far_transfer(t) || has_mode(t, MODE_SELECTORS) || !has_mode(t, MODE_MAY_SET_IF))
+        return false;
+    Emitter *code = t->code;
+    Operand frame = access_stack(t, 0, INTERRUPT_FRAME_BYTES, ACCESS_READ);
+    emit_load_extended(code, 2, HOST_VALUE, displaced(frame, FAR_POINTER_BYTES));
+    emit_load(code, 4, HOST_ADDRESS, frame);
+    emit_scatter_flags(t, 2);
+    emit_load(code, 4, HOST_VALUE, in_register(HOST_ADDRESS));
+    move_stack(t, INTERRUPT_FRAME_BYTES);
+    emit_transfer_to_value(t, false);
     return true;
 }

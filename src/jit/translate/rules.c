@@ -36,11 +36,16 @@ static const Rule rules[OPCODE_COUNT] = {
     [0x16] = {translate_push_segment, 0},
     [0x1E] = {translate_push_segment, 0},
     [0x1F] = {translate_pop_segment, 0},
+    [0x27] = {translate_adjust, 0}, /* DAA */
+    [0x2F] = {translate_adjust, 0}, /* DAS */
+    [0x37] = {translate_adjust, 0}, /* AAA */
+    [0x3F] = {translate_adjust, 0}, /* AAS */
     SIXTEEN(0x40, translate_increment, SETS_FLAGS),
     EIGHT(0x50, translate_push_register, 0),
     EIGHT(0x58, translate_pop_register, 0),
     [0x60] = {translate_push_all, 0},
     [0x61] = {translate_pop_all, 0},
+    [0x62] = {translate_bound, 0},
     [0x68] = {translate_push_immediate, 0},
     [0x69] = {translate_modrm, WRITES_REG}, /* IMUL */
     [0x6A] = {translate_push_immediate, 0},
@@ -62,6 +67,7 @@ static const Rule rules[OPCODE_COUNT] = {
     [0x9A] = {translate_far_direct, CALLS},
     [0x9B] = {translate_wait, 0},
     [0x9C] = {translate_push_flags, 0},
+    [0x9D] = {translate_pop_flags, 0},
     [0x9E] = {translate_as_is, BYTE_FORM}, /* SAHF */
     [0x9F] = {translate_as_is, BYTE_FORM}, /* LAHF */
     PAIR(0xA0, translate_move_offset, WRITES_REG),
@@ -85,10 +91,13 @@ static const Rule rules[OPCODE_COUNT] = {
     [0xCA] = {translate_far_return, ENDS_FLOW},
     [0xCB] = {translate_far_return, ENDS_FLOW},
     [0xCC] = {NULL, ENDS_FLOW}, /* INT3 */
-    [0xCD] = {NULL, ENDS_FLOW}, /* INT */
-    [0xCF] = {NULL, ENDS_FLOW}, /* IRET */
+    [0xCD] = {translate_int, ENDS_FLOW},
+    [0xCE] = {translate_into, 0},
+    [0xCF] = {translate_iret, ENDS_FLOW},
     PAIR(0xD0, translate_modrm, IS_GROUP | WRITES_RM), /* Shifts */
     PAIR(0xD2, translate_shift_by_cl, IS_GROUP | WRITES_RM),
+    [0xD4] = {translate_split_digits, 0},
+    [0xD5] = {translate_join_digits, 0},
     [0xD7] = {translate_xlat, 0},
     EIGHT(0xD8, translate_x87, WRITES_RM),
     [0xE0] = {translate_loop, BRANCHES},

@@ -142,6 +142,12 @@ bool needs_settled_stack(const Translator *t);
 void emit_push(Translator *t, unsigned size, HostRegister from);
 void emit_push_constant(Translator *t, unsigned size, uint32_t value);
 
+/* flags.c */
+/* Leaves EFLAGS in HOST_VALUE. */
+void emit_gather_flags(Translator *t);
+/* Loads the flags from HOST_VALUE as POPF does, and leaves HOST_ADDRESS alone. */
+void emit_scatter_flags(Translator *t, unsigned size);
+
 /* segments.c */
 /* Looks up the selector in RCX, and leaves the offset of its CachedSelector in HOST_ADDRESS. */
 void emit_find_selector(Translator *t, SegmentIndex index, SelectorUse use);
@@ -167,10 +173,13 @@ Translate translate_as_is, translate_modrm, translate_alu_immediate, translate_a
 Translate translate_push_register, translate_pop_register, translate_push_immediate,
     translate_push_rm, translate_pop_rm, translate_push_all, translate_pop_all, translate_enter,
     translate_leave;
-Translate translate_direction, translate_interrupt_flag, translate_push_flags;
+Translate translate_direction, translate_interrupt_flag, translate_push_flags, translate_pop_flags;
+Translate translate_adjust, translate_split_digits, translate_join_digits;
+Translate translate_into, translate_bound;
 Translate translate_branch, translate_loop, translate_jump, translate_call, translate_return,
     translate_indirect;
-Translate translate_far_direct, translate_far_indirect, translate_far_return;
+Translate translate_far_direct, translate_far_indirect, translate_far_return, translate_int,
+    translate_iret;
 Translate translate_read_segment, translate_write_segment, translate_push_segment,
     translate_pop_segment, translate_load_far_pointer;
 Translate translate_string;
