@@ -62,5 +62,7 @@ target_compile_options(newlib PRIVATE -O2 -w -fno-builtin -ffunction-sections -f
                        $<$<C_COMPILER_ID:GNU>:-fexcess-precision=standard>)
 set_source_files_properties(${newlib}/libc/stdio/stdio.c PROPERTIES
                             COMPILE_DEFINITIONS "__stextmode=__stextmode_of_newlib;setmode=__setmode_for_stream")
+set_source_files_properties(${newlib}/libc/stdlib/ldtoa.c PROPERTIES
+                            COMPILE_DEFINITIONS _ldtoa_r=__ldtoa_of_newlib)
 file(GLOB neighbourly_sources ${newlib}/libc/time/*.c ${newlib}/libc/string/*.c)
 set_source_files_properties(${neighbourly_sources} PROPERTIES INCLUDE_DIRECTORIES ${newlib}/libc/time)

@@ -158,6 +158,9 @@ static void numbers_are_right(void)
     snprintf(text, sizeof text, "%lld %lld %lld %.6f %g", wide / 1000, wide % 0x100000001LL,
              wide / 0x100000001LL, pow(two, 0.5) * sin(M_PI / two), strtod("1e-3", NULL));
     CHECK(strcmp(text, "-81985529216486 -2290649224 -19088743 1.414214 0.001") == 0);
+    snprintf(text, sizeof text, "%.0f %.2Lf %.2g", ldexp(two, 179), two / 3.0L, two + 103);
+    CHECK(strcmp(text, "1532495540865888858358347027150309183618739122183602176 "
+                       "0.67 1e+02") == 0);
     jmp_buf place;
     int value = setjmp(place);
     if (value == 0)
