@@ -3,9 +3,10 @@
 set -euo pipefail
 
 packages=(libinih-dev libsdl2-dev libcmocka0 libcmocka-dev libzydis4.0 libzydis-dev libzycore1.4
-    libunicorn2 libunicorn-dev zlib1g zlib1g-dev libpng16-16 libedit2 libtinfo6 libbsd0 libmd0 libc6)
+    libunicorn2 libunicorn-dev zlib1g zlib1g-dev libpng16-16 libedit2 libtinfo6 libbsd0 libmd0 libc6
+    libfreetype6 libbrotli1)
 
-[ ! -e "$1/unpacked" ] || exit 0
+[ "$(cat "$1/unpacked" 2>/dev/null)" != "${packages[*]}" ] || exit 0
 mkdir -p "$1"/apt/lists/partial
 cd "$1/apt"
 options=(-qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o Dir::State::Lists="$PWD/lists"
@@ -21,4 +22,4 @@ rm -r apt
 rm lib/aarch64-linux-gnu/{libc,libm}.so.6 lib/aarch64-linux-gnu/ld-linux*
 # This link is absolute.
 ln -sf "$PWD"/lib/aarch64-linux-gnu/libz.so.1 usr/lib/aarch64-linux-gnu/libz.so
-touch unpacked
+echo "${packages[*]}" >unpacked

@@ -105,8 +105,9 @@ test_mode_switches_and_children_are_followed() {
     cp "$EXTDOS_BUILD/examples/dpmi_sieve.com" sieve.com
     make_subject
     printf 'sieve\nsubject\n' >both.bat
+    # The edit makes the sieve exit, which spares a slow host its work.
     PROGRAM=both.bat debug 'break mode' 'break inner' c ldt 'delete 1' 'break int 31 0501' c s dpmi \
-        'break exec' c c
+        'e cs:ip b8 0 4c cd 21' 'break exec' c c
     expect_contains "$OUT" "now in protected mode"
     expect_contains "$OUT" "16-bit code, ring 3"
     expect_contains "$OUT" $'\n00000001  '

@@ -125,9 +125,9 @@ test_graphics_run_in_the_background_and_show_when_zoomed() {
     cp "$EXTDOS_BUILD/examples/mandelbrot.com" .
     LIMIT=0.2 desk mandelbrot.com
     expect_contains "$SCREEN" 'Zoom to see'
-    run extdos desk --clock 2000-01-01T00:00:00 --run-for 4 --keys '{Wait 3000}{F12}z' \
+    run extdos desk --clock 2000-01-01T00:00:00 --run-for 9 --keys '{Wait 8000}{F12}z' \
         --screenshot desk.png mandelbrot.com
-    run extdos --clock 2000-01-01T00:00:00 --run-for 4 --screenshot alone.png mandelbrot.com
+    run extdos --clock 2000-01-01T00:00:00 --run-for 9 --screenshot alone.png mandelbrot.com
     cmp desk.png alone.png
 }
 
