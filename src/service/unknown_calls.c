@@ -22,9 +22,10 @@ static bool is_probe(const char *service, uint16_t ax)
         {"int10", 0xFE00, 0xFFFF},  /* TopView's screen buffer. */
         {"int16", 0x5500, 0x55FF},  /* Microsoft's keyboard hooks. */
         {"int1a", 0xB101, 0xB101},  /* PCI. */
+        {"int4b", 0x8102, 0x8102},  /* Virtual DMA. */
+        {"int68", 0x4300, 0x43FF},  /* Debuggers. */
         {"system", 0x5300, 0x5300}, /* Power management. */
         {"system", 0xBF00, 0xBFFF}, /* An outer DOS/16M. */
-        {"int7f", 0xBF00, 0xBFFF},  /* Likewise, in ExoSpace. */
     };
     for (size_t i = 0; i < COUNT_OF(probes); i++) {
         if (ax >= probes[i].first && ax <= probes[i].last &&

@@ -185,4 +185,47 @@ test_phar_lap_tnt() {
     same_under assemble_with_ml a.obj raw xms vcpi
 }
 
+# ---- Databases and cross-assemblers ----
+
+run_clipper_client() {
+    dos a.exe
+    expect_contains "$OUT" 820
+    echo "$OUT" >result
+}
+
+test_clippers_exospace() {
+    need_programs CPL53
+    printf '%s\r\n' 'local i, sum := 0' 'for i := 1 to 40' 'sum += i' 'next' 'outstd(sum)' >a.prg
+    local tools=(--drive "D=$PROGRAMS:ro" --env 'PATH=D:\BIN' --env 'LIB=D:\LIB' --env 'OBJ=D:\OBJ')
+    host=dpmi
+    dos "${tools[@]}" --env 'INCLUDE=D:\INCLUDE' "$PROGRAMS/BIN/CLIPPER.EXE" a
+    dos "${tools[@]}" "$PROGRAMS/BIN/EXOSPACE.EXE" fi a
+    same_under run_clipper_client result raw xms vcpi
+}
+
+query_with_foxpro() {
+    rm -f t.*
+    dos "$PROGRAMS/FOXPROX.EXE" -t a.prg
+    expect_contains "$(cat result.txt)" 2001000
+}
+
+test_foxpro_on_phar_lap() {
+    need_programs mitracon
+    printf '%s\r\n' 'create table t (n n(5))' 'for i = 1 to 2000' 'insert into t values (i)' endfor \
+        'select sum(n) from t to file result.txt' quit >a.prg
+    same_under query_with_foxpro result.txt raw xms vcpi
+}
+
+assemble_for_6502() {
+    dos "$PROGRAMS/NES/X6502.EXE" a.asm -d
+    dos "$PROGRAMS/NES/XLINK.EXE" -c a
+    expect_contains "$(cat a.hex)" 800000A90160
+}
+
+test_intels_code_builder() {
+    need_programs dosbin
+    printf '\t%s\r\n' '.org $8000' 'lda #1' rts .end >a.asm
+    same_under assemble_for_6502 a.hex raw xms vcpi
+}
+
 run_tests
