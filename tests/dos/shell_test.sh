@@ -141,6 +141,38 @@ test_endless_recursion_meets_a_stated_limit() {
     expect_contains "$ERR" 'nested 64 deep'
 }
 
+test_dir_chooses_and_orders() {
+    mkdir m
+    printf 123 >a.z
+    printf 1 >b.y
+    printf 12 >c.x
+    touch -d 2001-01-01 c.x
+    chmod -w b.y
+    expect_listing() {
+        dos shell -c "dir /b $1"
+        expect_lines "${@:2}"
+    }
+    expect_listing /ad M
+    expect_listing /a:-d-r A.Z C.X
+    expect_listing '/a-d /o-s' A.Z C.X B.Y
+    expect_listing '*.* /oe/l/p' m c.x b.y a.z
+    expect_listing /o M A.Z B.Y C.X
+    dos shell -c 'dir /b /od'
+    expect_equal "${OUT%%$'\n'*}" C.X
+    dos shell -c 'dir /ax'
+    expect_equal "$STATUS $ERR" '1 Invalid switch - /AX'
+}
+
+test_copy_of_a_file_and_nothing_renews_its_time() {
+    printf 'a\032b' >a.txt
+    touch -d 2001-01-01 a.txt
+    touch -d 2002-01-01 later
+    dos shell -c 'copy /b a.txt +,,'
+    expect_status 0
+    [ a.txt -nt later ] || fail "a.txt is as old as it was"
+    expect_equal "$(cat a.txt)" $'a\032b'
+}
+
 test_a_long_tail_is_never_cut_silently() {
     local long
     long=$(printf 'x%.0s' {1..300})

@@ -38,6 +38,8 @@ bool take_keyword(const char **text, const char *keyword);
 DosError shell_resolve(Shell *shell, const char *typed, Path *path, NameStyle *style);
 DosError shell_open(Shell *shell, const char *typed, uint16_t mode, unsigned action,
                     OpenFile **file);
+/* A folder stands for all that is in it. */
+DosError shell_start_search(Shell *shell, const char *typed, uint8_t allowed, Search *search);
 
 Builtin builtin_call, builtin_exit, builtin_for, builtin_goto, builtin_if, builtin_shift;
 Builtin builtin_copy, builtin_delete, builtin_dir, builtin_rename, builtin_type;

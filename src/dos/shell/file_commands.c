@@ -1,13 +1,9 @@
-/* COPY, DEL, DIR, REN and TYPE. */
+/* COPY, DEL, REN and TYPE. */
 #include "dos/shell/commands.h"
 
 #include <ctype.h>
-#include <stdio.h>
 
-enum {
-    COPY_BYTES = 32 * KIB,
-    WIDE_COLUMNS = 5,
-};
+enum { COPY_BYTES = 32 * KIB };
 
 typedef struct {
     char typed[DOS_PATH_BYTES];
@@ -47,8 +43,7 @@ static bool need_operand(Shell *shell, const char **text, Operand *operand)
     return is_there;
 }
 
-/* A folder stands for all that is in it. */
-static DosError start_search(Shell *shell, const char *typed, uint8_t allowed, Search *search)
+DosError shell_start_search(Shell *shell, const char *typed, uint8_t allowed, Search *search)
 {
     Path pattern;
     NameStyle style;
@@ -110,7 +105,7 @@ void builtin_delete(Shell *shell, const char *text)
         FileEntry entry;
         Path path;
         bool is_found = false;
-        if (!succeeded(shell, start_search(shell, name.typed, 0, &search), name.typed))
+        if (!succeeded(shell, shell_start_search(shell, name.typed, 0, &search), name.typed))
             continue;
         for (; next_path(shell, &search, &entry, &path); is_found = true)
             succeeded(shell, remove_file(shell->dos, &path), entry.long_name);
@@ -215,7 +210,7 @@ static bool copy_matches(Copy *copy, const Operand *source)
     Search search;
     FileEntry entry;
     Path path;
-    DosError error = start_search(copy->shell, source->typed, 0, &search);
+    DosError error = shell_start_search(copy->shell, source->typed, 0, &search);
     if (error)
         return succeeded(copy->shell, error, source->typed);
     copy->joins |= !search.is_exact && !copy->is_into_folder && !has_wildcards(copy->target.text);
@@ -223,6 +218,29 @@ static bool copy_matches(Copy *copy, const Operand *source)
     for (; !error && next_path(copy->shell, &search, &entry, &path); is_found = true)
         error = copy_file(copy, &path, &entry, source->switches);
     return succeeded(copy->shell, is_found ? error : DOS_FILE_NOT_FOUND, source->typed);
+}
+
+/* "COPY NAME+,," is how DOS gives a file the present time. */
+static void touch_matches(Shell *shell, const char *typed)
+{
+    Dos *dos = shell->dos;
+    Search search;
+    FileEntry entry;
+    Path path;
+    DosError error = shell_start_search(shell, typed, 0, &search);
+    unsigned count = 0;
+    for (; !error && next_path(shell, &search, &entry, &path); count++) {
+        const Volume *volume = volume_of(dos, &path);
+        error =
+            volume->set_time ? volume->set_time(dos, &path, host_time_now(dos)) : DOS_ACCESS_DENIED;
+    }
+    if (succeeded(shell, error || count ? error : DOS_FILE_NOT_FOUND, typed))
+        say(shell, "%9u file(s) copied\r\n", count);
+}
+
+static bool is_join_of_nothing(const char *text)
+{
+    return text[0] == '+' && text[strspn(text, SEPARATORS "+")] == '\0';
 }
 
 void builtin_copy(Shell *shell, const char *text)
@@ -233,6 +251,10 @@ void builtin_copy(Shell *shell, const char *text)
     const char *rest = text;
     if (!need_operand(shell, &rest, &operand))
         return;
+    if (is_join_of_nothing(rest)) {
+        touch_matches(shell, operand.typed);
+        return;
+    }
     unsigned sources = 1;
     while (take_operand(&rest, &operand) && operand.joins)
         sources++;
@@ -247,111 +269,4 @@ void builtin_copy(Shell *shell, const char *text)
     if (copy.output)
         sft_release(shell->dos, copy.output);
     say(shell, "%9u file(s) copied\r\n", copy.count);
-}
-
-static void list_entry(Shell *shell, const FileEntry *entry)
-{
-    char name[PADDED_NAME_BYTES];
-    struct tm when;
-    time_t local = clock_host_to_local(shell->dos->services->clock, entry->status.modified);
-    gmtime_r(&local, &when);
-    name_pad(shell->dos, entry->short_name, name);
-    say(shell, "%.8s %.3s ", name, name + NAME_STEM_LENGTH);
-    if (entry->status.attributes & ATTRIBUTE_FOLDER)
-        say(shell, "<DIR>     ");
-    else
-        say(shell, "%10u", entry->status.size);
-    bool is_long = strcasecmp(entry->long_name, entry->short_name) != 0;
-    say(shell, " %02d-%02d-%02d  %2d:%02d%s%s\r\n", when.tm_mon + 1, when.tm_mday,
-        when.tm_year % 100, when.tm_hour, when.tm_min, is_long ? "  " : "",
-        is_long ? entry->long_name : "");
-}
-
-typedef struct {
-    Shell *shell;
-    uint32_t switches;
-    unsigned count;
-    unsigned long long bytes;
-} Listing;
-
-static void list_briefly(const Listing *listing, const char *folder, const FileEntry *entry)
-{
-    if (entry->short_name[0] == '.')
-        return;
-    if (listing->switches & switch_bit('S'))
-        say(listing->shell, "%s%s", folder, folder[PATH_ROOT_LENGTH] ? "\\" : "");
-    say(listing->shell, "%s\r\n", entry->short_name);
-}
-
-static void list_widely(Shell *shell, const FileEntry *entry, unsigned place)
-{
-    char name[SHORT_NAME_BYTES + 2];
-    snprintf(name, sizeof name, entry->status.attributes & ATTRIBUTE_FOLDER ? "[%s]" : "%s",
-             entry->short_name);
-    say(shell, "%s%-15s", place && place % WIDE_COLUMNS == 0 ? "\r\n" : "", name);
-}
-
-static void list_folder(Listing *listing, Search search)
-{
-    Shell *shell = listing->shell;
-    const bool is_bare = listing->switches & switch_bit('B');
-    const bool is_wide = !is_bare && listing->switches & switch_bit('W');
-    Path folder = search.folder;
-    name_to_upper(shell->dos->codepage, folder.text);
-    FileEntry entry;
-    unsigned count = 0;
-    for (; search_next(shell->dos, &search, &entry) == DOS_OK; count++) {
-        listing->bytes += entry.status.size;
-        if (!is_bare && count == 0)
-            say(shell, "\r\n Directory of %s\r\n\r\n", folder.text);
-        if (is_bare)
-            list_briefly(listing, folder.text, &entry);
-        else if (is_wide)
-            list_widely(shell, &entry, count);
-        else
-            list_entry(shell, &entry);
-    }
-    if (is_wide && count)
-        say(shell, "\r\n");
-    listing->count += count;
-}
-
-/* The limit on a path's length bounds the depth, even if links make a loop. */
-static void list_tree(Listing *listing, Search search)
-{
-    Dos *dos = listing->shell->dos;
-    Path all = search.folder;
-    services_breathe(dos->services);
-    list_folder(listing, search);
-    if (!(listing->switches & switch_bit('S')) || !path_append(&all, "*.*"))
-        return;
-    Search folders;
-    FileEntry entry;
-    search_start(dos, &folders, &all, NAMES_SHORT, search.allowed);
-    folders.required = ATTRIBUTE_FOLDER;
-    while (search_next(dos, &folders, &entry) == DOS_OK) {
-        search.folder = folders.folder;
-        if (entry.short_name[0] != '.' && path_append(&search.folder, entry.short_name))
-            list_tree(listing, search);
-    }
-}
-
-void builtin_dir(Shell *shell, const char *text)
-{
-    Operand name = {0};
-    Search search;
-    const char *typed = take_operand(&text, &name) ? name.typed : ".";
-    if (name.switches & ~(switch_bit('A') | switch_bit('B') | switch_bit('S') | switch_bit('W'))) {
-        report_failure(shell, "Invalid switch; DIR knows /A, /B, /S and /W");
-        return;
-    }
-    uint8_t hidden = name.switches & switch_bit('A') ? ATTRIBUTE_HIDDEN | ATTRIBUTE_SYSTEM : 0;
-    if (!succeeded(shell, start_search(shell, typed, ATTRIBUTE_FOLDER | hidden, &search), typed))
-        return;
-
-    Listing listing = {.shell = shell, .switches = name.switches};
-    list_tree(&listing, search);
-    if (succeeded(shell, listing.count ? DOS_OK : DOS_FILE_NOT_FOUND, typed) &&
-        !(name.switches & switch_bit('B')))
-        say(shell, "%9u file(s) %14llu bytes\r\n", listing.count, listing.bytes);
 }
