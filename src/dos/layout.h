@@ -10,10 +10,11 @@ enum {
     DEFAULT_VERSION = 5,
     SEGMENT_BYTES = 0x10000,
     /*
-     * EXEPACK's unpacker relies on the 1 MB wrap when it is loaded below 64 KiB. At 64 KiB exactly,
-     * the data of DOS/16M 6 ends on a page boundary, and it then loses its page table under VCPI.
+     * EXEPACK's unpacker relies on the 1 MB wrap when it is loaded below 64 KiB. Round addresses
+     * were rare on real machines, and bring out bugs: DOS/16M 6 loses its page table when it is
+     * loaded at 1000h, and Turbo Profiler fails when its PSP is there.
      */
-    LOWEST_LOAD_SEGMENT = 0x1010,
+    LOWEST_LOAD_SEGMENT = 0x1017,
 };
 
 /* A memory control block. */

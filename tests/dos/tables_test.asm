@@ -18,9 +18,11 @@ begin_checks
     repe scasw
     expect_flag e
 
-    ; The whole program lies above 64 KiB, its PSP too.
+    ; The whole program lies above 64 KiB, its PSP too, and at no round address.
     mov ax, cs
     expect ax, 1000h, ae
+    test al, 0Fh
+    expect_flag nz
 
     ; A drive's numbers, and a cluster's size, fit in signed words.
     mov ah, 36h
