@@ -210,12 +210,12 @@ void cpu_load_real_segment(Cpu *cpu, SegmentIndex index, uint16_t value)
     cpu->regs.seg[index] = segment_make(value, (uint32_t)value << 4, UINT16_MAX, attributes);
 }
 
-/* Real mode changes the base and leaves the limit, which is what makes unreal mode. */
+/* Real mode leaves the limit and the size, of CS too, which is what makes unreal mode. */
 static void load_in_real_mode(Cpu *cpu, SegmentIndex index, uint16_t value)
 {
     Segment *segment = &cpu->regs.seg[index];
     if (UNLIKELY(segment->attributes != REAL_ATTRIBUTES)) {
-        uint16_t kept = index == SEG_CS ? 0 : SEGMENT_BIG | SEGMENT_GRANULAR;
+        const uint16_t kept = SEGMENT_BIG | SEGMENT_GRANULAR;
         *segment = segment_make(0, 0, MAX(segment->limit, UINT16_MAX),
                                 REAL_ATTRIBUTES | (segment->attributes & kept));
     }

@@ -345,6 +345,16 @@ static void code_sees_its_own_changes_at_once(void **state)
     assert_int_equal(cpu->regs.al, 1 + 2 + 3 + 4);
 }
 
+static void code_stays_32_bit_over_a_far_jump_in_real_mode(void **state)
+{
+    Cpu *cpu = *state;
+    /* xor eax, eax; mov cr0, eax; jmp 0500:0000000C; mov eax, 0F4F40001h; hlt */
+    RUN(cpu, 0x31, 0xC0, 0x0F, 0x22, 0xC0, 0xEA, 12, 0, 0, 0, 0, CODE >> 12, 0xB8, 1, 0, HLT, HLT,
+        HLT);
+    assert_int_equal(cpu->regs.seg[SEG_CS].base, CODE);
+    assert_int_equal(cpu->regs.eax, 0xF4F40001);
+}
+
 static void an_unmasked_x87_exception_waits_for_the_next_waiting_instruction(void **state)
 {
     Cpu *cpu = *state;
@@ -413,6 +423,7 @@ int main(void)
         TEST(a_limit_fault_is_explained_in_words),
         TEST(the_trap_instruction_works_only_in_rom),
         TEST(code_sees_its_own_changes_at_once),
+        TEST(code_stays_32_bit_over_a_far_jump_in_real_mode),
         TEST(an_unmasked_x87_exception_waits_for_the_next_waiting_instruction),
         TEST(the_flags_that_stick_tell_the_models_apart),
         TEST(loadall_lets_a_286_reach_extended_memory),
