@@ -45,9 +45,14 @@ static uint64_t page_bit(uint32_t linear)
     return UINT64_C(1) << (linear >> PAGE_SHIFT) % 64;
 }
 
+const Hint *hint_at(const Jit *jit, uint32_t linear)
+{
+    return &jit->hints[hint_slot(jit, linear)];
+}
+
 unsigned hints_for(const Jit *jit, uint32_t linear)
 {
-    return jit->hinted_pages & page_bit(linear) ? jit->hints[hint_slot(jit, linear)].flags : 0;
+    return jit->hinted_pages & page_bit(linear) ? hint_at(jit, linear)->flags : 0;
 }
 
 static uint32_t offset_in_block(const Jit *jit, const Site *site)
@@ -138,6 +143,16 @@ static unsigned patched_parts(const Jit *jit, const Site *site)
     return parts;
 }
 
+static void note_variants(const Jit *jit, const Site *site, Hint *hint)
+{
+    const Block *block = &jit->blocks[site->block];
+    uint32_t start = offset_in_block(jit, site);
+    for (uint32_t i = 0; i < MIN(site[1].eip - site->eip, MAX_VARIANT_BYTES); i++) {
+        hint->variants[0][i] = block->original[start + i];
+        hint->variants[1][i] = current_byte(jit, block, start + i);
+    }
+}
+
 void learn_from_changed_code(Jit *jit, const Site *site)
 {
     Block *block = &jit->blocks[site->block];
@@ -156,6 +171,8 @@ void learn_from_changed_code(Jit *jit, const Site *site)
             continue;
         /* x87 emulators patch an opcode once; that must not slow it for good. */
         Hint *hint = strike(jit, site);
+        if (parts == HINT_PATCHED_OPCODE)
+            note_variants(jit, site, hint);
         if (parts != HINT_PATCHED_OPCODE || hint->strikes >= STRIKES_BEFORE_INTERPRETING)
             hint->flags |= (uint8_t)parts;
     }

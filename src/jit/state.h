@@ -101,10 +101,13 @@ typedef enum {
     HINT_DEVICE = 1 << 5,
 } HintFlag;
 
+enum { VARIANTS = 2, MAX_VARIANT_BYTES = 4 };
+
 typedef struct {
     uint32_t linear;
     uint8_t flags;
     uint8_t strikes;
+    uint8_t variants[VARIANTS][MAX_VARIANT_BYTES]; /* Before and after its opcode last changed. */
 } Hint;
 
 typedef struct {
@@ -117,7 +120,7 @@ enum {
     MAX_BLOCK_INSTRUCTIONS = 96,
     MAX_BLOCK_LINKS = MAX_BLOCK_INSTRUCTIONS + 1,
     MAX_BLOCK_WINDOWS = 3 * MAX_BLOCK_INSTRUCTIONS,
-    MAX_BLOCK_CODE_BYTES = 64 * KIB,
+    MAX_BLOCK_CODE_BYTES = 96 * KIB,
 
     MAX_BLOCKS = 1 << 18,
     MAX_SITES = 1 << 22,
@@ -247,6 +250,7 @@ const Site *site_at_place(const Jit *jit, uint32_t place);
 void note_page_changing(void *owner, uint32_t page, bool whole_page);
 /* Watches a page if it can. False means that its blocks must check themselves. */
 bool guard_code_page(Jit *jit, uint32_t page);
+const Hint *hint_at(const Jit *jit, uint32_t linear);
 unsigned hints_for(const Jit *jit, uint32_t linear);
 void learn_from_changed_code(Jit *jit, const Site *site);
 void learn_from_host_fault(Jit *jit, const Site *site, uintptr_t address);

@@ -38,6 +38,43 @@ patch_opcode:
     expect ax, ROUNDS / 2
     expect bx, ROUNDS / 2
 
+    ; Six forms in turn: two that move the stack, one of another length and one that jumps.
+    xor ax, ax
+    xor bx, bx
+    mov bp, sp
+    mov cx, ROUNDS
+    xor si, si
+patch_forms:
+    mov dx, [forms + si]
+    mov [.form], dx
+    push cx
+.form:
+    dw 0
+    inc bx
+    mov sp, bp
+    add si, 2
+    cmp si, forms_end - forms
+    jb .next
+    xor si, si
+.next:
+    loop patch_forms
+    expect al, ROUNDS / 6 * (3 - 1 + 2) % 256
+    expect bx, ROUNDS / 6 * 5
+
+    ; A push and a pop in turn, after a push whose move of SP is put off.
+    xor bx, bx
+    mov cx, ROUNDS
+patch_stack:
+    xor byte [.move], 52h ^ 5Ah
+    push cx
+.move:
+    push dx
+    add bx, bp
+    sub bx, sp
+    mov sp, bp
+    loop patch_stack
+    expect bx, ROUNDS / 2 * 4
+
     ; A branch's distance.
     xor ax, ax
     mov cx, ROUNDS
@@ -100,6 +137,15 @@ before_reading:
     call read_over
     expect bx, 5
 end_checks
+
+forms:
+    add al, 3
+    sub al, 1
+    db 0FFh, 0F2h               ; PUSH DX
+    db 8Fh, 0C2h                ; POP DX
+    times 2 inc ax
+    jmp short $ + 3
+forms_end:
 
 file_name: db "CODE.BIN", 0
 

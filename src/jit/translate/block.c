@@ -86,12 +86,14 @@ static bool can_translate(const Translator *t)
     return t->line->rule->translate && (LIKELY(!t->line->hints) || hints_allow_translation(t));
 }
 
-static void translate_line(Translator *t)
+static void translate_line(Translator *t, Line *line)
 {
     if (is_x87(t->instruction) || t->line->hints & HINT_PATCHED_OPCODE)
         t->site->flags |= SITE_USES_FPU;
     t->holds_value = false;
-    if (!can_translate(t) || !t->line->rule->translate(t))
+    if (line->hints == HINT_PATCHED_OPCODE)
+        emit_variants(t, line);
+    else if (!can_translate(t) || !t->line->rule->translate(t))
         emit_exit(t, EXIT_STEP, site_number(t));
     emit_owed_write(t);
 }
@@ -141,7 +143,7 @@ static void emit_lines(Translator *t)
             first_unchecked = emit_self_check(t);
         if (line->carries_tick)
             emit_carried_tick(t);
-        translate_line(t);
+        translate_line(t, line);
     }
 
     bool flows_on = !(t->line->rule->traits & ENDS_FLOW);

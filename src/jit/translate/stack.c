@@ -39,8 +39,8 @@ static bool feeds_branch(const Translator *t)
 
 bool needs_settled_stack(const Translator *t)
 {
-    return t->line->is_label || t->owed_to_stack != (int8_t)t->owed_to_stack ||
-           uses_stack_pointer(t) || feeds_branch(t);
+    return t->line->is_label || t->line->hints & HINT_PATCHED_OPCODE ||
+           t->owed_to_stack != (int8_t)t->owed_to_stack || uses_stack_pointer(t) || feeds_branch(t);
 }
 
 void emit_push(Translator *t, unsigned size, HostRegister from)

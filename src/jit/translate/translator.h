@@ -113,6 +113,10 @@ void emit_carried_tick_exits(Translator *t);
 /* Checks the bytes of lines from the current one on. Returns the first line not checked. */
 const Line *emit_self_check(Translator *t);
 
+/* variants.c */
+/* Emits the known forms of a patched instruction, and a step for any other. */
+void emit_variants(Translator *t, Line *line);
+
 /* access.c: these return a host operand, which may use RCX and HOST_ADDRESS. */
 Operand access_memory(Translator *t, SegmentIndex segment, Operand offset, unsigned address_size,
                       unsigned size, Access access);
