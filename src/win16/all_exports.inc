@@ -11,3 +11,4 @@
 #include "win16/libraries/mmsystem.inc"
 #include "win16/libraries/toolhelp.inc"
 #include "win16/libraries/pdfprint.inc"
+#include "win16/libraries/lzexpand.inc"

@@ -41,6 +41,11 @@ uint32_t far_long(Win *win, Far pointer)
     return take32(&cursor);
 }
 
+Bytes bytes_after(Bytes bytes, size_t count)
+{
+    return count < bytes.size ? (Bytes){bytes.data + count, bytes.size - count} : (Bytes){0};
+}
+
 Point take_point(Cursor *cursor)
 {
     return unpack_point(take32(cursor));

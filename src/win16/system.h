@@ -118,6 +118,7 @@ bool put_words(Span span, const int *words, size_t count);
 int put_string(Span span, int capacity, const char *text);
 /* "" at the end of the bytes, which is an overrun. */
 const char *take_string(Cursor *cursor);
+Bytes bytes_after(Bytes bytes, size_t count);
 Point take_point(Cursor *cursor);
 Rect take_rect(Cursor *cursor);
 /* A string, or a number in a pointer's clothes, which is written to `buffer` as "#12". */

@@ -89,6 +89,10 @@ static const Export toolhelp_rows[] = {
 #include "win16/libraries/toolhelp.inc"
 };
 
+static const Export lzexpand_rows[] = {
+#include "win16/libraries/lzexpand.inc"
+};
+
 static const Export printer_rows[] = {
 #include "win16/libraries/pdfprint.inc"
 };
@@ -108,6 +112,7 @@ static const BuiltInModule modules[] = {
     {"SYSTEM", CALL_TABLE("system", "SYSTEM", system_rows)},
     {"MMSYSTEM", CALL_TABLE("mmsystem", "MMSYSTEM", mmsystem_rows)},
     {"TOOLHELP", CALL_TABLE("toolhelp", "TOOLHELP", toolhelp_rows)},
+    {"LZEXPAND", CALL_TABLE("lzexpand", "LZEXPAND", lzexpand_rows)},
     {PRINTER_DRIVER, CALL_TABLE("pdfprint", PRINTER_DRIVER, printer_rows)},
     {"DISPLAY", CALL_TABLE("display", "DISPLAY", display_rows)},
 };

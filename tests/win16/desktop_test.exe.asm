@@ -37,6 +37,14 @@ MARK    equ 1234h
         api USER, DestroyWindow, si
         expect_mark 0FFFFh
 
+; Enter opens an icon.
+        api USER, CloseWindow, di
+        api USER, SendMessage, di, 0106h, 13, 0, 0
+        api USER, PeekMessage, ds, buffer, di, 0112h, 0112h, 1
+        api USER, DispatchMessage, ds, buffer
+        api USER, IsIconic, di
+        expect ax, 0
+
 ; The newest hook is called first, and passes on to the one before it.
         api USER, SetWindowsHook, -1, cs, first_hook
         api USER, SetWindowsHookEx, -1, cs, second_hook, word [instance], 0

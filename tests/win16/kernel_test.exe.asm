@@ -169,6 +169,29 @@
 entry:  times 276 db 0
         code
 
+; A packed file is found under its short name, and read as it was.
+        text packed_name, "PACKED.TX_"
+        text plain_name, "PACKED.TXT"
+        api KERNEL, _lcreat, ds, packed_name, 0
+        mov si, ax
+        api KERNEL, _lwrite, si, ds, packed, packed.end - packed
+        api KERNEL, _lclose, si
+        api LZEXPAND, GetExpandedName, ds, packed_name, ds, buffer
+        expect_text buffer, "PACKED.TXT"
+        api LZEXPAND, LZOpenFile, ds, plain_name, ds, entry, 0
+        mov si, ax
+        api LZEXPAND, LZSeek, si, 0, 1, 0
+        api LZEXPAND, LZRead, si, ds, buffer, 100
+        expect ax, 7
+        expect_text buffer, "bababa"
+        api LZEXPAND, LZClose, si
+        section .data
+packed: db "SZDD", 88h, 0F0h, 27h, 33h, "AT"
+        dd 8
+        db 1011b, "ab", 0F0h, 0F2h, 0  ; Two letters, five more from the window's start, and an end.
+.end:
+        code
+
 ; A bad pointer fails the call.
         api KERNEL, lstrlen, 1234h, 0
         expect ax, 0

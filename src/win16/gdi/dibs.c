@@ -12,11 +12,6 @@ enum {
     CUBE_SIDE = 6,
 };
 
-Bytes bytes_after(Bytes bytes, size_t count)
-{
-    return count < bytes.size ? (Bytes){bytes.data + count, bytes.size - count} : (Bytes){0};
-}
-
 size_t dib_row_bytes(int width, int bits)
 {
     return round_up((size_t)width * bits, 32) / 8;

@@ -332,7 +332,6 @@ void dib_unpack(const Dib *dib, Bytes bits, int first_row, int rows, Bitmap *bit
 bool packed_dib_load(Win *win, Bytes packed, Dc *dc, Bitmap *bitmap);
 /* The other way, for a part of a bitmap, with 24 bits. The bytes are to be freed. */
 Span packed_dib_of(Win *win, const Bitmap *bitmap, Rect part);
-Bytes bytes_after(Bytes bytes, size_t count);
 
 /* ---- Fonts and text (text/) ---- */
 

@@ -169,9 +169,25 @@ static Colour sample(const Bitmap *bitmap, Run across, Run down, int mode)
 /* A pixel that the source does not have is left alone. */
 #define ABSENT UINT32_MAX
 
-static void gather_row(Dc *dc, Source source, const Run *columns, Run rows, int width, Colour *into)
+/* Whether it is copied dot for dot, from within a bitmap of the target's own kind. */
+static bool is_plain_row(const Dc *dc, const Bitmap *bitmap, Rect row, int width)
+{
+    return bitmap->is_mono == dc->bitmap->is_mono && rect_height(row) == 1 &&
+           rect_width(row) == width &&
+           rect_equals(rect_overlap(row, (Rect){0, 0, bitmap->width, bitmap->height}), row);
+}
+
+static void gather_row(Dc *dc, Source source, const Run *columns, Run rows, int width,
+                       bool keeps_width, Colour *into)
 {
     const Bitmap *bitmap = source.bitmap;
+    if (keeps_width &&
+        is_plain_row(dc, bitmap,
+                     (Rect){columns->first, rows.first, columns[width - 1].end, rows.end}, width)) {
+        memcpy(into, bitmap->pixels + (ptrdiff_t)rows.first * bitmap->width + columns->first,
+               width * sizeof *into);
+        return;
+    }
     bool is_stretched = rows.end - rows.first > 1 || abs(rect_width(source.rect)) > width;
     int mode = is_stretched ? dc->state.stretch_mode : COLORONCOLOR;
     Colour ink = colour_shown(dc, dc->state.text_colour);
@@ -221,6 +237,7 @@ void paint_source(Dc *dc, Rect rect, Source source, uint8_t operation)
     for (int y = area.top; y < area.bottom; y++)
         gather_row(dc, source, columns,
                    source_run(y, rect.top, rect.bottom, source.rect.top, source.rect.bottom), width,
+                   rect_width(rect) == rect_width(source.rect),
                    gathered + (ptrdiff_t)(y - area.top) * width);
     Paint paint = paint_of_brush(dc, &dc->state.brush, operation);
     for (int i = 0; i < reach->count; i++)

@@ -151,22 +151,26 @@ bool file_search(Win *win, const char *name, char found[LONGEST_PATH_NAME])
     return false;
 }
 
-uint8_t *file_load(Win *win, const char *path, size_t *size)
+uint8_t *file_load_open(Win *win, unsigned file, size_t *size)
 {
-    uint16_t file;
-    uint32_t length = 0;
-    uint32_t start;
-    if (dos_open(win->dos, path, OF_READ, &file) != DOS_OK)
-        return NULL;
-    dos_seek(win->dos, file, DOS_SEEK_FROM_END, 0, &length);
-    dos_seek(win->dos, file, DOS_SEEK_FROM_START, 0, &start);
+    uint32_t length = _llseek(win, file, 0, DOS_SEEK_FROM_END);
+    _llseek(win, file, 0, DOS_SEEK_FROM_START);
     uint8_t *bytes = length <= LARGEST_LOADED_FILE ? win_allocate(win, length + 1) : NULL;
-    if (bytes && dos_read_bytes(win->dos, file, bytes, length, &length) != DOS_OK) {
+    if (bytes && dos_read_bytes(win->dos, (uint16_t)file, bytes, length, &length) != DOS_OK) {
         free(bytes);
         bytes = NULL;
     }
-    dos_close(win->dos, file);
     *size = length;
+    return bytes;
+}
+
+uint8_t *file_load(Win *win, const char *path, size_t *size)
+{
+    int file = _lopen(win, path, OF_READ);
+    if (file < 0)
+        return NULL;
+    uint8_t *bytes = file_load_open(win, file, size);
+    _lclose(win, file);
     return bytes;
 }
 

@@ -9,6 +9,7 @@ enum {
     WINDOWS_3_0 = 0x0300,
     WINDOWS_3_1 = 0x030A,
     MOST_TASKS = 32,
+    MOST_EXPANDED_FILES = 16,
     MOST_NESTED_CALLS = 96,
     MODULE_NAME_BYTES = 32,
     INSTANCE_THUNK_BYTES = 8,
@@ -108,6 +109,13 @@ typedef struct {
     FarPointer sleepers[MOST_NESTED_CALLS]; /* The return traps of its calls of Windows. */
 } Task;
 
+/* A packed file that LZEXPAND has open. */
+typedef struct {
+    Handle block; /* 0 if the slot is free. */
+    unsigned source;
+    uint32_t size, position;
+} ExpandedFile;
+
 struct Kernel {
     Module *modules;
     Task *task;
@@ -121,6 +129,7 @@ struct Kernel {
     Error load_error;
     AtomTable atoms;
     unsigned globals_used; /* No entry from here on was ever a block. */
+    ExpandedFile expanded[MOST_EXPANDED_FILES];
     Task tasks[MOST_TASKS];
     Global globals[LDT_ENTRIES];
 };
@@ -243,6 +252,7 @@ void windows_directory(Win *win, char path[LONGEST_PATH_NAME]);
 bool file_search(Win *win, const char *name, char found[LONGEST_PATH_NAME]);
 /* A whole file with a NUL after it, to be freed; or NULL. */
 uint8_t *file_load(Win *win, const char *path, size_t *size);
+uint8_t *file_load_open(Win *win, unsigned file, size_t *size);
 bool file_save(Win *win, const char *path, const void *bytes, size_t size);
 
 /* ---- The ANSI character set (strings.c) ---- */

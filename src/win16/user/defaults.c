@@ -71,6 +71,8 @@ static void take_key(Window *window, unsigned message, unsigned key, uint32_t da
         user->is_alt_alone = false;
         if (opens)
             send_to(top_level_of(window), WM_SYSCOMMAND, SC_KEYMENU, 0);
+    } else if (key == '\r' && IsIconic(window)) {
+        post_to(window, WM_SYSCOMMAND, SC_RESTORE, 0);
     } else if (key != '\t' && key != VK_ESCAPE && (with_alt || (key == ' ' && IsIconic(window)))) {
         send_to(top_level_of(window), WM_SYSCOMMAND, SC_KEYMENU, key);
     }

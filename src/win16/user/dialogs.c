@@ -37,6 +37,16 @@ void MapDialogRect(Window *dialog, Rect *rect)
     *rect = (Rect){corners.left, corners.top, rect_width(corners), rect_height(corners)};
 }
 
+int take_tab_stops(Window *control, unsigned count, Far pointer, int stops[MOST_TAB_STOPS])
+{
+    Cursor cursor = cursor_at(far_bytes(control->win, pointer), 0);
+    int unit = units_of_font(control->win, control->font).x;
+    count = MIN(count, MOST_TAB_STOPS);
+    for (unsigned i = 0; i < count; i++)
+        stops[i] = MulDiv(take16(&cursor), unit, UNITS_ACROSS);
+    return (int)count;
+}
+
 static const char *take_name_or_number(Cursor *cursor, char buffer[NUMBER_NAME_BYTES])
 {
     if (take8(cursor) == NUMBERED_TEXT)

@@ -255,8 +255,18 @@ static bool erase(Window *window, Dc *dc)
                              dc->handle, 0));
 }
 
+static void erase_now(Window *window);
+
+/* Parents are erased first, if they would erase their children too. */
+static void erase_parents(Window *window)
+{
+    if (window->parent && !has_style(window->parent, WS_CLIPCHILDREN))
+        erase_now(window->parent);
+}
+
 static void erase_now(Window *window)
 {
+    erase_parents(window);
     if (!window->needs_erasing || !window->update.count)
         return;
     Dc *dc = painting_dc(window);
@@ -337,13 +347,11 @@ unsigned paint_message(Window *window)
 static void validate_in_parents(Window *window)
 {
     Rect rect = screen_rect(window);
+    erase_parents(window);
     for (Window *outer = window->parent; outer && !has_style(outer, WS_CLIPCHILDREN);
          outer = outer->parent) {
         Point origin = client_origin(outer);
         Rect part = rect_moved(rect, -origin.x, -origin.y);
-        if (!region_touches(&outer->update, part))
-            continue;
-        erase_now(outer);
         ValidateRect(outer, &part);
     }
 }

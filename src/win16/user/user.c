@@ -112,8 +112,10 @@ bool ExitWindows(Win *win, uint32_t reserved, unsigned status)
     return false;
 }
 
+/* Programs wait by asking again and again. */
 uint32_t GetTickCount(Win *win)
 {
+    services_note_idle_poll(win->services);
     return win_milliseconds(win);
 }
 

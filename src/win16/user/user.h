@@ -9,6 +9,7 @@ enum {
     MOST_MENUS = 2048,
     MOST_INPUTS = 64,
     DEEPEST_MESSAGES = 160,
+    MOST_TAB_STOPS = 32,
     KEY_COUNT = 256,
     KEY_IS_DOWN = 0x80,
     KEY_IS_TOGGLED = 0x01,
@@ -610,6 +611,8 @@ typedef struct {
 Window *dialog_create(Win *win, Handle instance, Bytes template, const char *name,
                       DialogStart start);
 void dialog_start(Window *dialog);
+/* Turns a control's stops from a dialog's units to pixels, and returns how many it kept. */
+int take_tab_stops(Window *control, unsigned count, Far pointer, int stops[MOST_TAB_STOPS]);
 int dialog_run(Window *dialog);
 /* The button with the focus is the default one while it has it. */
 void dialog_mark_default(Window *dialog, Window *focus);

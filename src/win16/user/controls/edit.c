@@ -1,7 +1,7 @@
 /* The edit control's messages. */
 #include "win16/user/controls/edit.h"
 
-enum { USUAL_LIMIT = 30000, UNITS_ACROSS = 4 };
+enum { USUAL_LIMIT = 30000 };
 
 void edit_destroy(Edit *edit)
 {
@@ -71,15 +71,6 @@ static int copy_line(const Edit *edit, unsigned number, Span buffer)
     size_t length = MIN((size_t)(line.end - line.start), MIN(buffer.size, load16(buffer.data)));
     memcpy(buffer.data, edit->text + line.start, length);
     return (int)length;
-}
-
-static void set_stops(Edit *edit, unsigned count, Far stops)
-{
-    Cursor cursor = cursor_at(far_bytes(edit->window->win, stops), 0);
-    edit->stop_count = (int)MIN(count, MOST_EDIT_STOPS);
-    for (int i = 0; i < edit->stop_count; i++)
-        edit->stops[i] = take16(&cursor) * edit->average_width / UNITS_ACROSS;
-    lay_out_again(edit);
 }
 
 static void use_clipboard(Edit *edit, unsigned message)
@@ -187,7 +178,8 @@ static bool take_setting(Edit *edit, unsigned message, unsigned word, uint32_t d
         lay_out_again(edit);
         break;
     case EM_SETTABSTOPS:
-        set_stops(edit, word, data);
+        edit->stop_count = take_tab_stops(edit->window, word, data, edit->stops);
+        lay_out_again(edit);
         break;
     case EM_SETREADONLY:
         set_style(edit->window, ES_READONLY, word);

@@ -4,7 +4,7 @@
 
 #include "win16/user/user.h"
 
-enum { LONGEST_EDIT_TEXT = 0xFF00, MOST_EDIT_STOPS = 32 };
+enum { LONGEST_EDIT_TEXT = 0xFF00 };
 
 typedef struct {
     int start, end; /* Without its line end. */
@@ -32,7 +32,7 @@ struct Edit {
 
     int line_height, average_width;
     int widths[GLYPH_COUNT];
-    int stops[MOST_EDIT_STOPS];
+    int stops[MOST_TAB_STOPS];
     int stop_count;
 };
 

@@ -1,7 +1,7 @@
 /* A list box's items, and its messages. */
 #include "win16/user/controls/list_box.h"
 
-enum { MOST_ITEMS = 8160, MEASURED_HEIGHT_FIELD = 8, UNITS_ACROSS = 4, USUAL_COLUMN_WIDTH = 120 };
+enum { MOST_ITEMS = 8160, MEASURED_HEIGHT_FIELD = 8, USUAL_COLUMN_WIDTH = 120 };
 
 void list_box_destroy(ListBox *list)
 {
@@ -201,18 +201,6 @@ static uint32_t serve_item(ListBox *list, unsigned message, int index, uint32_t 
     }
 }
 
-static void set_stops(ListBox *list, unsigned count, Far stops)
-{
-    Win *win = list->window->win;
-    Cursor cursor = cursor_at(far_bytes(win, stops), 0);
-    Dc *dc = GetDC(win, NULL);
-    SelectObject(dc, list->window->font);
-    list->stop_count = (int)MIN(count, MOST_LIST_STOPS);
-    for (int i = 0; i < list->stop_count; i++)
-        list->stops[i] = take16(&cursor) * text_average_width(dc) / UNITS_ACROSS;
-    ReleaseDC(0, dc);
-}
-
 static int serve_selection(ListBox *list, unsigned message, int index, uint32_t data)
 {
     int first = signed_word(data);
@@ -294,7 +282,7 @@ static int serve_list(ListBox *list, unsigned message, int index, uint32_t data)
         list->extent = index;
         break;
     case LB_SETTABSTOPS:
-        set_stops(list, index, data);
+        list->stop_count = take_tab_stops(list->window, index, data, list->stops);
         break;
     default:
         return serve_selection(list, message, index, data);

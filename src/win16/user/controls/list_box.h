@@ -4,8 +4,6 @@
 
 #include "win16/user/user.h"
 
-enum { MOST_LIST_STOPS = 32 };
-
 typedef struct {
     char *text;
     uint32_t data;
@@ -26,7 +24,7 @@ struct ListBox {
     int extent; /* The width that can be scrolled through. */
     int scrolled_x;
     bool may_scroll, may_scroll_sideways;
-    int stops[MOST_LIST_STOPS];
+    int stops[MOST_TAB_STOPS];
     int stop_count;
 };
 
