@@ -282,6 +282,17 @@ static const Thunk *thunk_called(Win *win, const Registers *regs)
     return thunk;
 }
 
+/* Assembly code counts on DX outliving a result of one word, and tests KERNEL's with JCXZ. */
+static void give_result(Registers *regs, const Thunk *thunk, uint32_t result)
+{
+    bool is_long = kind_bytes[thunk->row->result] == sizeof(uint32_t);
+    regs->ax = (uint16_t)result;
+    if (is_long)
+        regs->dx = (uint16_t)high_word(result);
+    if (thunk->module == built_in_module(0))
+        regs->cx = regs->ax || !is_long ? regs->ax : regs->dx;
+}
+
 void serve_thunk(Win *win)
 {
     Registers regs = client_registers(win->client);
@@ -301,12 +312,7 @@ void serve_thunk(Win *win)
     const uint8_t *stack = frame + RETURN_ADDRESS_BYTES;
     uint32_t result =
         call.is_watched ? call_watched(win, thunk, stack, &call) : export_call(win, row, stack);
-    if (row->result != KIND_Void) {
-        regs.ax = (uint16_t)result;
-        regs.dx = (uint16_t)high_word(result);
-        /* Assembly code tests KERNEL's results with JCXZ. */
-        if (thunk->module == built_in_module(0))
-            regs.cx = regs.ax ? regs.ax : regs.dx;
-    }
+    if (row->result != KIND_Void)
+        give_result(&regs, thunk, result);
     client_resume(win->client, &regs);
 }

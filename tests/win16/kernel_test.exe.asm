@@ -192,6 +192,11 @@ packed: db "SZDD", 88h, 0F0h, 27h, 33h, "AT"
 .end:
         code
 
+; A result of one word leaves DX alone.
+        mov dx, 1234h
+        api KERNEL, GetNumTasks
+        expect dx, 1234h
+
 ; A bad pointer fails the call.
         api KERNEL, lstrlen, 1234h, 0
         expect ax, 0

@@ -245,28 +245,29 @@ void end_paint(Window *window, Dc *dc)
     ReleaseDC(window->handle, dc);
 }
 
+/* Those that have yet to paint lose their backgrounds when a parent erases them with itself. */
+static void unerase_children(Window *window)
+{
+    for (Window *child = window->first_child; child; child = child->next) {
+        child->needs_erasing |= child->update.count > 0;
+        unerase_children(child);
+    }
+}
+
 /* Returns whether the background is still to be erased. */
 static bool erase(Window *window, Dc *dc)
 {
     if (!window->needs_erasing)
         return false;
     window->needs_erasing = false;
+    if (!has_style(window, WS_CLIPCHILDREN))
+        unerase_children(window);
     return !low_word(send_to(window, shows_class_icon(window) ? WM_ICONERASEBKGND : WM_ERASEBKGND,
                              dc->handle, 0));
 }
 
-static void erase_now(Window *window);
-
-/* Parents are erased first, if they would erase their children too. */
-static void erase_parents(Window *window)
-{
-    if (window->parent && !has_style(window->parent, WS_CLIPCHILDREN))
-        erase_now(window->parent);
-}
-
 static void erase_now(Window *window)
 {
-    erase_parents(window);
     if (!window->needs_erasing || !window->update.count)
         return;
     Dc *dc = painting_dc(window);
@@ -347,11 +348,11 @@ unsigned paint_message(Window *window)
 static void validate_in_parents(Window *window)
 {
     Rect rect = screen_rect(window);
-    erase_parents(window);
     for (Window *outer = window->parent; outer && !has_style(outer, WS_CLIPCHILDREN);
          outer = outer->parent) {
         Point origin = client_origin(outer);
         Rect part = rect_moved(rect, -origin.x, -origin.y);
+        erase_now(outer);
         ValidateRect(outer, &part);
     }
 }
