@@ -58,4 +58,28 @@ test_borlands_dde_client_starts_its_server_and_is_acknowledged() {
     grep -q 'PostMessage(0x[0-9a-f]*, 0x3e4,' <<<"$ERR" || fail "no WM_DDE_ACK"
 }
 
+test_write_prints_a_page() {
+    need_accessories
+    use 'Dear reader{Alt+F}p{Enter}{Wait 1000}{Alt+F4}n' "$ACCESSORIES/WRITE.EXE"
+    expect_contains "$(pdfinfo print001.pdf | tr -s ' ')" "Pages: 1"
+}
+
+test_borlands_ide_compiles_links_and_runs_a_program() {
+    need_programs BorlandC-Linux
+    printf '#include <stdio.h>\r\nmain() { printf("%%.3f", 1 / 8.0); }\r\n' >eighth.c
+    run extdos --display none --clock 1992-05-22T10:08:00 --timeout 10 \
+        --drive "D=$PROGRAMS/BORLANDC:ro" \
+        --keys '{Wait 500}{Alt+O}dd:\include{Tab}d:\lib{Tab}c:\{Enter}{Ctrl+F9}' \
+        'D:\BIN\BCW.EXE' eighth.c
+    expect_equal "$OUT" 0.125
+}
+
+test_skifree_draws_its_slope_before_any_key() {
+    need_programs win31igdrv
+    run extdos --display none --clock 1992-05-22T10:08:00 --timeout 1 --trace=user,gdi \
+        "$PROGRAMS/SKIFREE/SKI.EXE"
+    expect_contains "${ERR#*GetMessage}" "BitBlt("
+    expect_contains "$ERR" GetMessage
+}
+
 run_tests

@@ -7,7 +7,8 @@
         cmp byte [es:80h], 0
         je .modest
         api USER, NoSuchThing
-.modest: api USER, LoadMenu, di, 0, 1
+.modest: api KERNEL, GetVersion
+        api USER, LoadMenu, di, 0, 1
         expect ax, 0
         pass
 

@@ -135,6 +135,13 @@ test_a_program_is_known_by_its_imports_whatever_its_dos_part_says() {
     expect_status 0
 }
 
+test_a_program_can_be_told_that_windows_is_3_1() {
+    windows --trace=kernel "$GUEST/win16/needy.exe"
+    expect_contains "$(grep GetVersion <<<"$ERR")" 0003
+    windows --trace=kernel --env WINVER=3.1 "$GUEST/win16/needy.exe"
+    expect_contains "$(grep GetVersion <<<"$ERR")" 0a03
+}
+
 test_calls_with_any_arguments_do_no_harm() {
     for seed in a b c; do
         windows --clock 1990-05-22T10:08:00 "$GUEST/win16/monkey.exe" $seed

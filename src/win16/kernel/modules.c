@@ -116,6 +116,9 @@ static Module *load_file(Win *win, const char *path, LoadFailure *failure)
     const NeModule *ne = &module->ne;
     snprintf(module->name, sizeof module->name, "%.*s", ne->name.length, ne->name.chars);
     snprintf(module->path, sizeof module->path, "%s", path);
+    const char *version = environment_value(win, "WINVER");
+    if (version && strcmp(version, "3.1") == 0)
+        module->ne.windows_version = MAX(ne->windows_version, WINDOWS_3_1);
     module->uses = 1;
     module->selectors = win_allocate(win, (ne->segment_count + 1) * sizeof *module->selectors);
     module->imports = win_allocate(win, (ne->module_count + 1) * sizeof(Module *));
