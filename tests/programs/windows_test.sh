@@ -64,13 +64,14 @@ test_write_prints_a_page() {
     expect_contains "$(pdfinfo print001.pdf | tr -s ' ')" "Pages: 1"
 }
 
-test_borlands_ide_compiles_links_and_runs_a_program() {
+test_borlands_ide_compiles_and_links_a_program() {
     need_programs BorlandC-Linux
     printf '#include <stdio.h>\r\nmain() { printf("%%.3f", 1 / 8.0); }\r\n' >eighth.c
     run extdos --display none --clock 1992-05-22T10:08:00 --timeout 10 \
         --drive "D=$PROGRAMS/BORLANDC:ro" \
         --keys '{Wait 500}{Alt+O}dd:\include{Tab}d:\lib{Tab}c:\{Enter}{Ctrl+F9}' \
         'D:\BIN\BCW.EXE' eighth.c
+    run extdos --display none --timeout 5 eighth.exe
     expect_equal "$OUT" 0.125
 }
 

@@ -220,8 +220,6 @@ Bitmap *bitmap_of(Win *win, Handle handle);
 /* Takes the region's rectangles over. */
 Handle region_create(Win *win, Region region);
 Handle brush_of_dib(Win *win, Bytes packed, Dc *palette);
-Handle font_create(Win *win, Font font);
-Font take_font(Cursor *cursor);
 /* Writes the structure that programs know, and returns its size. */
 size_t object_describe(const Object *object, uint8_t bytes[LOGFONT_BYTES]);
 
@@ -350,6 +348,10 @@ static inline int height_of_points(int points)
     return -MulDiv(points, DOTS_PER_INCH, POINTS_PER_INCH);
 }
 
+Handle font_create(Win *win, Font font);
+Font take_font(Cursor *cursor);
+/* The span must have room for a LOGFONT. */
+void font_describe(const Font *font, Span span);
 Lettering lettering_for(Dc *dc);
 /* The standard families that the running program knows. NULL past the last. */
 const char *family_name_at(Win *win, size_t index);

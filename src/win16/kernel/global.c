@@ -16,7 +16,7 @@ Global *global_of(Win *win, Handle handle)
 
 static Handle handle_for(const Global *global, unsigned selector)
 {
-    return global->flags & GMEM_MOVEABLE ? selector & ~1U : selector_of(selector);
+    return global->flags & GMEM_MOVEABLE ? moveable_handle(selector) : selector_of(selector);
 }
 
 static unsigned tiles_for(uint32_t size)
@@ -112,7 +112,7 @@ Handle global_copy(Win *win, const void *bytes, size_t size, Handle owner)
     unsigned selector = global_create(win, GMEM_MOVEABLE, (uint32_t)MAX(size, 1), owner);
     if (selector && size)
         memcpy(global_span(win, selector).data, bytes, size);
-    return selector & ~1U;
+    return moveable_handle(selector);
 }
 
 bool global_set_size(Win *win, unsigned selector, uint32_t size)

@@ -156,6 +156,11 @@ static inline unsigned selector_of(Handle handle)
     return handle | 1;
 }
 
+static inline Handle moveable_handle(unsigned selector)
+{
+    return selector & ~1U;
+}
+
 Global *global_of(Win *win, Handle handle);
 /* Returns a selector, or 0. */
 unsigned global_create(Win *win, unsigned flags, uint32_t size, Handle owner);
@@ -199,11 +204,15 @@ unsigned instance_create(Win *win, Module *module);
 /* 0 if the module has no such export. */
 Far module_export(Win *win, Module *module, CountedName name, unsigned ordinal);
 
-/* ---- Tasks (tasks.c) ---- */
+/* ---- Tasks (tasks.c, starting.c) ---- */
 
 Task *task_of(Win *win, Handle handle);
 void task_prepare_entry(Task *task);
 void task_start_first(Win *win, const char *tail);
+/* Points the CPU at a task, which is current from then on. */
+void task_hand_over(Win *win, Task *task);
+/* Gives up its calls of Windows that are nested deeper than that. */
+void task_abandon_calls(Win *win, Task *task, int depth);
 _Noreturn void task_exit(Win *win, int status);
 _Noreturn void windows_exit(Win *win, int status);
 /* Lets the CPU run until it comes back to the running handler. */

@@ -131,7 +131,7 @@ static void make_room_for_data(Win *win, Module *module, unsigned selector)
 {
     global_set_size(win, selector, SEGMENT_BYTES);
     global_set_size(win, selector, data_bytes(module));
-    module->instance = selector & ~1U;
+    module->instance = moveable_handle(selector);
 }
 
 static unsigned create_segment(Win *win, Module *module, unsigned number)

@@ -69,7 +69,7 @@ static bool publish_tables(Win *win, const Module *module)
     far_put_words(win, start + DATA_SEGMENT_PLACE_FIELD,
                   WORDS((int)low_word(segment_entry(module, ne->data_segment))));
     return far_put_words(win, segment_entry(module, 1) + SEGMENT_BYTES_IN_FILE,
-                         WORDS((int)module->selectors[1] & ~1));
+                         WORDS((int)moveable_handle(module->selectors[1])));
 }
 
 static void offer(Win *win, const Module *module, unsigned field, const char *function)
@@ -136,7 +136,7 @@ uint32_t MyAlloc(Win *win, unsigned flags, unsigned size, unsigned shift)
     unsigned selector = global_create(win, GMEM_MOVEABLE, bytes, current_task(win)->module->handle);
     if (!(flags & NE_SEGMENT_DATA))
         global_make_code(win, selector);
-    return make_long(bytes ? selector : 0, selector & ~1U);
+    return make_long(bytes ? selector : 0, moveable_handle(selector));
 }
 
 Far EntryAddrProc(Win *win, Handle handle, unsigned ordinal)

@@ -1,7 +1,7 @@
 /* DefWindowProc: what a window does unless its program says otherwise. */
 #include "win16/user/user.h"
 
-enum { COMMAND_MASK = 0xFFF0, CREATION_TEXT_FIELD = 22 };
+enum { CREATION_TEXT_FIELD = 22 };
 
 static void switch_programs(Win *win)
 {

@@ -31,7 +31,7 @@ void activate(Win *win, Window *window, bool by_click)
         return;
     if (old) {
         send_to(old, WM_NCACTIVATE, false, 0);
-        send_to(old, WM_ACTIVATE, 0, make_long(window_handle(window), IsIconic(old)));
+        send_to(old, WM_ACTIVATE, WA_INACTIVE, make_long(window_handle(window), IsIconic(old)));
     }
     user->active = window_handle(window);
     if (window) {
@@ -48,7 +48,7 @@ void activate(Win *win, Window *window, bool by_click)
     }
     if (window) {
         send_to(window, WM_NCACTIVATE, true, 0);
-        send_to(window, WM_ACTIVATE, by_click ? 2 : 1,
+        send_to(window, WM_ACTIVATE, by_click ? WA_CLICKACTIVE : WA_ACTIVE,
                 make_long(window_handle(old), IsIconic(window)));
     }
     Window *focus = window_of(win, user->focus);

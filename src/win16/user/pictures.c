@@ -18,7 +18,7 @@ Handle icon_create(Win *win, const Bitmap *mask, const Bitmap *image, Point hot_
     size_t mask_bytes = device_row_bytes(mask->width, 1) * mask->height;
     size_t stride = device_row_bytes(image->width, bitmap_depth(image));
     size_t size = ICON_HEADER_BYTES + mask_bytes + stride * image->height;
-    Handle handle = global_create(win, GMEM_MOVEABLE, (uint32_t)size, 0) & ~1U;
+    Handle handle = moveable_handle(global_create(win, GMEM_MOVEABLE, (uint32_t)size, 0));
     Span block = global_span(win, handle);
     if (!block.data)
         return 0;

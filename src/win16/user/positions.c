@@ -1,7 +1,7 @@
 /* Moving, sizing and stacking windows. */
 #include "win16/user/user.h"
 
-enum { AT_THE_BACK = 1, COUNT_BYTES = 2, DEFERRED_BYTES = 14 };
+enum { COUNT_BYTES = 2, DEFERRED_BYTES = 14 };
 
 void calculate_client(Window *window)
 {
@@ -70,7 +70,7 @@ static void restack(Window *window, Handle after_handle)
 {
     Window *parent = window->parent;
     Window *after =
-        after_handle == AT_THE_BACK ? last_child(parent) : window_of(window->win, after_handle);
+        after_handle == HWND_BOTTOM ? last_child(parent) : window_of(window->win, after_handle);
     if (after == window || (after && after->parent != parent))
         return;
     window_unlink(window);

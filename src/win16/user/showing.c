@@ -133,7 +133,7 @@ void set_size_state(Window *window, uint32_t state)
         ShowOwnedPopups(window, old == WS_MINIMIZE);
     move_to(window, rect, SWP_DRAWFRAME);
     if (old == WS_MINIMIZE && window->win->user->active == window->handle)
-        send_to(window, WM_ACTIVATE, 1, 0);
+        send_to(window, WM_ACTIVATE, WA_ACTIVE, 0);
 }
 
 static void change_size_state(Window *window, int way)

@@ -15,6 +15,7 @@ enum {
     KEY_IS_TOGGLED = 0x01,
     SYSTEM_COLOURS = COLOR_BTNHIGHLIGHT + 1,
     MSG_BYTES = 18,
+    COMMAND_MASK = 0xFFF0, /* The rest of a system command is for our own use. */
     EVERY_WINDOW = 0xFFFF,
 
     /* The VGA's measures. A caption and a scroll bar share their edges with their neighbours. */
@@ -23,6 +24,7 @@ enum {
     CAPTION_HEIGHT = 20,
     MENU_ROW_HEIGHT = 18,
     BAR_WIDTH = 17,
+    CASCADE_STEP = CAPTION_HEIGHT + 2,
     ICON_SIDE = 32,
     ICON_WINDOW_SIDE = 36,
     ICON_SPACING = 76,
@@ -423,8 +425,15 @@ Point point_in_client(const Window *window, Point on_screen);
 /* The children as they are now, for a loop that sends messages. Returns how many there are. */
 int list_children(const Window *parent, Handle handles[MOST_WINDOWS]);
 
-/* ---- Places (positions.c, showing.c, uncovering.c) and activation (focus.c) ---- */
+/* ---- Places (positions.c, showing.c, arranging.c, uncovering.c) and activation (focus.c) ---- */
 
+/* An icon's title is a child too, but no document. */
+static inline bool is_document(const Window *window)
+{
+    return !window->owner && !window->is_dying;
+}
+
+Rect cascade_slot(const Window *parent, int index);
 void move_to(Window *window, Rect rect, unsigned flags);
 void send_size_and_place(Window *window);
 /* WS_MINIMIZE, WS_MAXIMIZE, or 0 for neither. */
@@ -448,11 +457,14 @@ void activate(Win *win, Window *window, bool by_click);
 /* For a window that is going, or has been hidden. */
 void pass_on_activation(Window *window);
 
-/* ---- Painting (painting.c) ---- */
+/* ---- Painting (window_contexts.c, painting.c) ---- */
 
 enum { AREA_WHOLE = 1 << 0, AREA_WITH_CHILDREN = 1 << 1 };
 /* What shows of a window, on the screen. */
 void visible_region(const Window *window, unsigned flags, Region *region);
+Rect screen_client(const Window *window);
+/* A context that is to be released. */
+Dc *dc_for_area(Window *window, unsigned flags);
 void place_dc(Dc *dc);
 /* Marks part of the screen as needing paint, in a window and all within it. */
 void expose(Window *window, const Region *region);

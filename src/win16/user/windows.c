@@ -1,13 +1,7 @@
 /* Making and destroying windows. */
 #include "win16/user/user.h"
 
-enum {
-    FIRST_HANDLE = 0x1004,
-    HANDLE_STEP = 4,
-    USE_DEFAULT = INT16_MIN,
-    CASCADE_STEP = 22,
-    CASCADE_STEPS = 5
-};
+enum { FIRST_HANDLE = 0x1004, HANDLE_STEP = 4, CASCADE_STEPS = 5 };
 
 Window *window_of(Win *win, Handle handle)
 {
@@ -68,10 +62,10 @@ static Rect first_rect(Win *win, Creation *creation)
 {
     bool is_overlapped = !(creation->style & (WS_CHILD | WS_POPUP));
     Rect screen = win->user->desktop->rect;
-    if (creation->x == USE_DEFAULT)
+    if (creation->x == CW_USEDEFAULT)
         creation->x = creation->y =
             is_overlapped ? win->user->cascade++ % CASCADE_STEPS * CASCADE_STEP : 0;
-    if (creation->width == USE_DEFAULT) {
+    if (creation->width == CW_USEDEFAULT) {
         creation->width = is_overlapped ? screen.right - CASCADE_STEP - creation->x : 0;
         creation->height = is_overlapped ? screen.bottom - ICON_SPACING - creation->y : 0;
     }
@@ -148,7 +142,7 @@ Window *window_create(Win *win, Creation creation)
     if (!window)
         return NULL;
     /* With no place of its own, a window takes the way to show it from `y`. */
-    bool names_way = creation.x == USE_DEFAULT && creation.y > 0 && creation.y <= SW_RESTORE;
+    bool names_way = creation.x == CW_USEDEFAULT && creation.y > 0 && creation.y <= SW_RESTORE;
     int way = names_way ? creation.y : SW_SHOW;
     unsigned stack_top = win->stack_top;
     take_place(window, &creation);
