@@ -123,6 +123,6 @@ pool:   times kept dw 0
         dw 1, 2, 3, 4, 8, 12, 16, 30, 100, 199, -1, -2, -20, 7FFFh, 8000h, 0400h, 0400h, 0400h
         times POOL_WORDS - ($ - pool) / 2 dw 0
 ; These wait for the user, end the run, or take away what the rest are to work on.
-avoided: dw 1, 7, 53, 87, 108, 112, 171, 218, 239, 240, 416
+avoided: dw 1, 2, 7, 53, 87, 108, 112, 171, 218, 239, 240, 416
 .end:
         finish

@@ -81,6 +81,12 @@ test_the_mouse_works_menus_and_the_frame() {
     expect_status 0
 }
 
+test_a_click_is_no_drag_and_a_dragged_object_reaches_another_window() {
+    windows --keys '{Click 50,100}{MouseDown 50,100}{Move 80,100}{Move 400,100}{MouseUp 400,100}' \
+        "$GUEST/win16/drops.exe"
+    expect_equal "$OUT$ERR" "all checks passed"
+}
+
 test_a_screenshot_repeats_exactly_and_has_the_size_of_the_desktop() {
     for name in first second; do
         windows --clock 1990-05-22T10:08:00 --run-for 2 --desktop 800x600 \
@@ -146,6 +152,7 @@ test_calls_with_any_arguments_do_no_harm() {
     for seed in a b c; do
         windows --clock 1990-05-22T10:08:00 "$GUEST/win16/monkey.exe" $seed
         expect_status 0
+        expect_contains "$OUT" "all checks passed"
     done
 }
 

@@ -10,8 +10,8 @@ enum {
     LAST_LETTER_FIELD = 9,
     SIZE_FIELD = 10,
     HEADER_BYTES = 14,
-    WINDOW_BYTES = 4096,
-    WINDOW_START = WINDOW_BYTES - 16,
+    HISTORY_BYTES = 4096,
+    WINDOW_START = HISTORY_BYTES - 16,
     SHORTEST_MATCH = 3,
     FIRST_HANDLE = 0x400,
     CHUNK_BYTES = 4 * KIB,
@@ -28,7 +28,7 @@ static bool is_packed(Bytes file)
 /* Each bit of a flag byte, from the lowest, is set for a plain byte and clear for a match. */
 static bool expand(Bytes file, Span output)
 {
-    uint8_t window[WINDOW_BYTES];
+    uint8_t window[HISTORY_BYTES];
     memset(window, ' ', sizeof window);
     Cursor cursor = cursor_at(file, HEADER_BYTES);
     size_t done = 0;
@@ -39,8 +39,8 @@ static bool expand(Bytes file, Span output)
         unsigned from = first | (second & 0xF0) << 4;
         unsigned length = flags & 1 ? 1 : (second & 0x0F) + SHORTEST_MATCH;
         for (; length > 0 && done < output.size; length--, done++) {
-            output.data[done] = flags & 1 ? (uint8_t)first : window[from++ % WINDOW_BYTES];
-            window[(WINDOW_START + done) % WINDOW_BYTES] = output.data[done];
+            output.data[done] = flags & 1 ? (uint8_t)first : window[from++ % HISTORY_BYTES];
+            window[(WINDOW_START + done) % HISTORY_BYTES] = output.data[done];
         }
     }
     return !cursor.has_overrun;
