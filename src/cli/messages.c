@@ -72,6 +72,8 @@ void print_help(void)
     const Option *option;
     for (size_t i = 0; (option = option_at(i)); i++)
         print_option(option->name, option->value_name, option->help);
+    print_option("slices", "FRONT,BEHIND", "for desk: the ticks in a busy program's turn");
+    print_option("input", "FILE", "for debug: the program's standard input");
     print_option("config", "FILE", "read these options from an INI file");
     print_option("help", NULL, "show this text");
     print_option("version", NULL, "show the version");
