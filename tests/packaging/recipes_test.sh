@@ -52,4 +52,19 @@ test_parallel_converts_a_corpus() {
     expect_equal "$(cut -f7 jobs.log | xargs)" 'Exitval 0 0 0'
 }
 
+# Since Linux 6.7 a user namespace can have rules of its own, which leaves the host's alone.
+test_the_binfmt_rules_let_the_kernel_start_a_program() {
+    local mount='mount -t binfmt_misc none rules'
+    mkdir rules
+    unshare -Urm $mount 2>/dev/null || skip "it needs binfmt_misc in a user namespace"
+    make_project
+    mv TOOL.EXE TOOL.COM
+    chmod +x TOOL.COM
+    sed "/^#/d; s|/usr/bin/extdos|$(command -v extdos)|" "$EXTDOS_SOURCE/packaging/binfmt.conf" >conf
+    unshare -Urm sh -ec "$mount"'
+        while read -r rule; do echo "$rule" >rules/register; done <conf
+        ./TOOL.COM first.src first.out'
+    expect_equal "$(xargs <first.out)" 'old one'
+}
+
 run_tests
