@@ -3,11 +3,13 @@
 include(CMakePackageConfigHelpers)
 
 # One object holds what the entry points need. Its other names are made local, so that the static
-# library clashes with nothing in a program.
+# library clashes with nothing in a program. The compiler drives the link, since lld cannot tell the
+# processor from an archive alone.
 set(library_object ${PROJECT_BINARY_DIR}/libextdos.o)
 add_custom_command(
   OUTPUT ${library_object}
-  COMMAND ${CMAKE_LINKER} -r -u extdos_create -u extdos_run -u extdos_screen_text
+  COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -fno-lto
+          -u extdos_create -u extdos_run -u extdos_screen_text
           -o ${library_object} $<TARGET_FILE:extdos_core>
   COMMAND ${CMAKE_OBJCOPY} --localize-hidden -R .gnu.lto_* -R .gnu.debuglto_* ${library_object}
   DEPENDS extdos_core
