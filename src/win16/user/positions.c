@@ -3,17 +3,22 @@
 
 enum { COUNT_BYTES = 2, DEFERRED_BYTES = 14 };
 
-void calculate_client(Window *window)
+static Rect ask_for_client(Window *window, Rect rect)
 {
     Win *win = window->win;
     unsigned stack_top = win->stack_top;
-    Far place = stack_rect(win, window->rect);
+    Far place = stack_rect(win, rect);
     send_to(window, WM_NCCALCSIZE, 0, place);
     Rect client = far_rect(win, place);
-    window->client = (Rect){client.left, client.top, MAX(client.left, client.right),
-                            MAX(client.top, client.bottom)};
     win->stack_top = stack_top;
-    win->gdi->layout++;
+    return (Rect){client.left, client.top, MAX(client.left, client.right),
+                  MAX(client.top, client.bottom)};
+}
+
+void calculate_client(Window *window)
+{
+    window->client = ask_for_client(window, window->rect);
+    window->win->gdi->layout++;
 }
 
 static void send_size(Window *window)
@@ -100,15 +105,19 @@ static bool same_size(Rect a, Rect b)
 
 static void change_place(Window *window, Handle after, Rect rect, unsigned flags)
 {
+    Rect client =
+        rect_moved(window->client, rect.left - window->rect.left, rect.top - window->rect.top);
+    /* The program may end here, so the footprint, which holds memory, comes after. */
+    if (!same_size(rect, window->rect) || (flags & SWP_DRAWFRAME))
+        client = ask_for_client(window, rect);
+    if (!window->is_alive)
+        return;
     Footprint before = footprint_of(window);
     if (!(flags & SWP_NOZORDER))
         restack(window, after);
     window->rect = rect;
-    window->client =
-        rect_moved(before.client, rect.left - before.rect.left, rect.top - before.rect.top);
-    if (!same_size(rect, before.rect) || (flags & SWP_DRAWFRAME))
-        calculate_client(window);
-    if (window->is_alive && (flags & (SWP_SHOWWINDOW | SWP_HIDEWINDOW)))
+    window->client = client;
+    if (flags & (SWP_SHOWWINDOW | SWP_HIDEWINDOW))
         set_style(window, WS_VISIBLE, flags & SWP_SHOWWINDOW);
     window->win->gdi->layout++;
     window->needs_frame |= (flags & SWP_DRAWFRAME) != 0;
