@@ -1,24 +1,13 @@
 # DOS's console on a real terminal.
 . "$EXTDOS_SOURCE/tests/dos/helpers.sh"
-
-terminal() {
-    tmux -u -S "$CAPTURE/socket" "$@"
-}
-
-await() {
-    for _ in {1..400}; do
-        [[ $(terminal capture-pane -p) == *"$1"* ]] && return
-        sleep 0.05
-    done
-    fail "no '$1' in: $(terminal capture-pane -p)"
-}
+. "$EXTDOS_SOURCE/tests/support/terminal.sh"
 
 test_reads_block_and_keys_and_ctrl_c_arrive() {
     command -v tmux >/dev/null || skip "tmux is missing"
     bring cat.com
     printf '%s\n' '@echo off' pause 'echo café' 'cat >typed' 'echo again' cat 'echo never' >t.bat
     trap 'terminal kill-server' EXIT
-    terminal -f /dev/null new-session -d \
+    terminal new-session -d \
         "'$(command -v extdos)' --timeout 60 t.bat; echo status \$?; sleep 60"
     await 'any key'
     terminal send-keys x

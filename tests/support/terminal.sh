@@ -2,6 +2,8 @@
 . "$EXTDOS_SOURCE/tests/support/lib.sh"
 unset DISPLAY WAYLAND_DISPLAY SDL_VIDEODRIVER TMUX
 export LC_ALL=C.UTF-8
+# The leak checker's helper process spins for ever if the terminal closes while it starts.
+export ASAN_OPTIONS=detect_leaks=0
 
 terminal() {
     tmux -u -f /dev/null -S "$CAPTURE/tmux" "$@"
