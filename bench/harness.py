@@ -118,6 +118,13 @@ class Bench:
     def seconds(self, commands: dict[str, Command], same_results: bool = True) -> dict[str, float]:
         return {name: s.seconds for name, s in self.compare(commands, same_results).items()}
 
+    def start_up_seconds(self, commands: dict[str, Command]) -> dict[str, float]:
+        """The best of several runs, since one that was delayed would flatter every later result."""
+        return {
+            name: min(self.run(command).seconds for _ in range(2 * self.rounds))
+            for name, command in commands.items()
+        }
+
     def net_seconds(self, commands: dict[str, Command], idle: dict[str, float]) -> dict[str, float]:
         """Less what each takes to start and do nothing."""
         return {name: max(t - idle[name], 1e-6) for name, t in self.seconds(commands).items()}

@@ -19,7 +19,7 @@ def commands(bench: Bench, tail: str) -> dict[str, Command]:
 
 def run(bench: Bench) -> None:
     # Both draw into SDL's dummy driver.
-    idle = bench.seconds(commands(bench, "l 1"))
+    idle = bench.start_up_seconds(commands(bench, "l 1"))
     for name, tail in REDRAWS.items():
         times = bench.net_seconds(commands(bench, tail), idle)
         bench.report(f"{name}: faster than DOSBox", times["dosbox"] / times["extdos"], at_least=3)

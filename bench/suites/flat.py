@@ -42,7 +42,7 @@ def measure(bench: Bench, workloads: dict[str, int], idle: dict[str, float]) -> 
 
 
 def run(bench: Bench) -> None:
-    idle = bench.seconds(commands(bench, "calls 0"))
+    idle = bench.start_up_seconds(commands(bench, "calls 0"))
     print(f"  {'times native':<12}{'':>10}" + "".join(f"{name:>14}" for name in list(idle)[1:]))
     integer = measure(bench, INTEGER, idle)
     x87 = measure(bench, X87, idle)

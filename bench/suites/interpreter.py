@@ -14,7 +14,7 @@ def commands(bench: Bench, line: str) -> dict[str, Command]:
 
 
 def run(bench: Bench) -> None:
-    idle = bench.seconds(commands(bench, "large r c 0"))
+    idle = bench.start_up_seconds(commands(bench, "large r c 0"))
     for line in WORK:
         times = bench.net_seconds(commands(bench, line), idle)
         bench.report(f"{line}: faster than DOSBox", times["dosbox"] / times["interp"], at_least=1)

@@ -19,7 +19,7 @@ def with_interpreter(bench: Bench, tail: str) -> dict[str, Command]:
 
 
 def run(bench: Bench) -> None:
-    idle = bench.seconds(with_interpreter(bench, "d 0"))
+    idle = bench.start_up_seconds(with_interpreter(bench, "d 0"))
     for mode, letter in (("real", "r"), ("protected", "p")):
         for name, work in LARGE_MODEL.items():
             times = bench.net_seconds(commands(bench, "large", f"{letter} {work}"), idle)
