@@ -17,6 +17,7 @@ static void calculate(const Fpu *fpu, FloatOperation operation, FloatFormat form
     calculation->stack[0] = get(fpu, first);
     calculation->stack[1] = get(fpu, second);
     calculation->control = fpu->control;
+    calculation->known = fpu->status & fpu->control & X87_INEXACT;
 #ifdef __x86_64__
     float80_on_host(operation, format, calculation);
 #else

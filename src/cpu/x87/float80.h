@@ -68,6 +68,7 @@ typedef struct {
     unsigned depth;       /* Afterwards. What a store leaves of the stack is not defined. */
     uint8_t memory[10];
     uint16_t control;
+    uint16_t known;  /* Masked exceptions that it may report even if it did not raise them. */
     uint16_t status; /* The exceptions that it raised, and its condition codes. */
 } Calculation;
 

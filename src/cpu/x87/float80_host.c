@@ -1,4 +1,4 @@
-/* x87 arithmetic on the host's own x87, which is left empty, clear and with its control word. */
+/* x87 arithmetic on the host's own x87, which is left empty and with its control word. */
 #include "cpu/x87/float80.h"
 
 #ifdef __x86_64__
@@ -62,11 +62,11 @@ static inline void run(FloatOperation operation, FloatFormat format, Calculation
 // clang-format on
 
 /* Clearing is slow, and neither instruction waits, so an unmasked exception never traps. */
-static inline uint16_t take_status(void)
+static inline uint16_t take_status(unsigned tolerated)
 {
     uint16_t status;
     __asm__ volatile("fnstsw %0" : "=a"(status));
-    if (status & X87_EXCEPTIONS)
+    if (status & X87_EXCEPTIONS & ~tolerated)
         __asm__ volatile("fnclex");
     return status;
 }
@@ -74,7 +74,7 @@ static inline uint16_t take_status(void)
 void float80_on_host(FloatOperation operation, FloatFormat format, Calculation *calculation)
 {
     uint16_t host_control;
-    uint16_t before = take_status();
+    uint16_t before = take_status(calculation->known);
     __asm__ volatile("fnstcw %0" : "=m"(host_control));
     __asm__ volatile("fldt %0" : : "m"(calculation->stack[1]));
     __asm__ volatile("fldt %0" : : "m"(calculation->stack[0]));
@@ -83,7 +83,7 @@ void float80_on_host(FloatOperation operation, FloatFormat format, Calculation *
 
     run(operation, format, calculation);
 
-    uint16_t after = take_status();
+    uint16_t after = take_status(calculation->known);
     if (calculation->control != host_control)
         __asm__ volatile("fldcw %0" : : "m"(host_control));
     calculation->status = after & (X87_EXCEPTIONS | X87_CODES);
