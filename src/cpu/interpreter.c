@@ -52,6 +52,11 @@ uint8_t *cpu_heat(Cpu *cpu, uint32_t linear)
     return &interpreter_of(cpu)->heat[linear / BYTES_PER_COUNTER % HEAT_COUNTERS];
 }
 
+void cpu_forget_heat(Cpu *cpu)
+{
+    memset(interpreter_of(cpu)->heat, 0, HEAT_COUNTERS);
+}
+
 /* Counts a jump that has just been taken. */
 INLINE bool reaches_hot_code(Cpu *cpu)
 {

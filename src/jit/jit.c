@@ -7,6 +7,7 @@ enum {
     SMALLEST_CACHE_BYTES = 4 * MAX_BLOCK_CODE_BYTES,
     /* The first block costs system calls and page faults, so it must be this much hotter. */
     RELUCTANCE = 64,
+    BACKOFF = 4,
 };
 
 bool jit_runs_on_this_host(void)
@@ -41,12 +42,20 @@ static void spare_page_faults(Jit *jit)
     pages_follow_growth(jit->sites, jit->site_count * sizeof(Site), &jit->settled.sites);
 }
 
+/* The program may not fit, so from now on code must be hotter to be translated. */
+static void make_room(Jit *jit)
+{
+    flush_blocks(jit);
+    cpu_forget_heat(jit->cpu);
+    jit->cpu->engine.hot = (uint8_t)MIN(jit->cpu->engine.hot * BACKOFF, UINT8_MAX);
+}
+
 static Block *translate(Jit *jit, Position position)
 {
     if (!jit->is_active && !activate(jit))
         return NULL;
     if (!has_room_for_block(jit)) {
-        flush_blocks(jit);
+        make_room(jit);
         return NULL;
     }
     Nanoseconds started = host_monotonic_time();

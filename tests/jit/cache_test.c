@@ -39,6 +39,42 @@ static void a_full_cache_is_emptied_and_the_program_goes_on(void **state)
     twins_destroy(&twins);
 }
 
+/* Each of `count` calls has a routine of its own: INC AX; RET. */
+static void write_run_of_calls(Twins *twins, uint32_t count)
+{
+    const uint32_t start = TWIN_CODE_BASE + ORIGIN;
+    uint32_t routines = start + 3 * count + 1;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t call = 0xE8 | (routines + 2 * i - (start + 3 * i + 3)) << 8;
+        twins_write(twins, start + 3 * i, &call, 3);
+        twins_write(twins, routines + 2 * i, "\x40\xC3", 2);
+    }
+    twins_write(twins, routines - 1, &(uint8_t){INT3}, 1);
+}
+
+static void a_run_of_calls_is_not_translated_again_from_each(void **state)
+{
+    (void)state;
+    enum { COUNT = 500 };
+    Twins twins = eager_twins(REAL_MODE, 16 * MIB);
+    write_run_of_calls(&twins, COUNT);
+    assert_int_equal(run_for_eax(&twins), COUNT);
+    assert_in_range(jit_statistics(twins.jit).instructions, COUNT, 6 * COUNT);
+    twins_destroy(&twins);
+}
+
+static void code_that_does_not_fit_is_translated_ever_less_often(void **state)
+{
+    (void)state;
+    enum { COUNT = 3000, RUNS = 300 };
+    Twins twins = twins_create(REAL_MODE, (JitOptions){.threshold = 1}, &(Random){1});
+    write_run_of_calls(&twins, COUNT);
+    for (int run = 0; run < RUNS; run++)
+        assert_int_equal(run_for_eax(&twins), COUNT);
+    assert_in_range(jit_statistics(twins.jit).flushes, 1, 10);
+    twins_destroy(&twins);
+}
+
 static void map_page(Twins *twins, uint32_t linear, uint32_t physical)
 {
     uint32_t entry = physical | PRESENT_USER_WRITABLE;
@@ -136,6 +172,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_full_cache_is_emptied_and_the_program_goes_on),
+        cmocka_unit_test(a_run_of_calls_is_not_translated_again_from_each),
+        cmocka_unit_test(code_that_does_not_fit_is_translated_ever_less_often),
         cmocka_unit_test(code_follows_its_page_table_entry),
         cmocka_unit_test(data_follows_its_page_table_entry),
         cmocka_unit_test(a_segment_load_sees_a_changed_descriptor),

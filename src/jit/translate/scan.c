@@ -7,6 +7,12 @@
 /* A block this long ends where another begins, rather than repeat it. */
 enum { LONG_ENOUGH_TO_JOIN = 4 };
 
+/*
+ * A call to cold code comes back through the interpreter, and a new block then starts after it.
+ * Without a limit, a run of such calls would be translated again from each of them.
+ */
+enum { MOST_COLD_CALLS = 2 };
+
 /* Appends the code at `linear`, as far as the end of its page. */
 static bool fetch_page(Translator *t, uint32_t linear, size_t wanted, uint32_t *page)
 {
@@ -60,9 +66,17 @@ const uint8_t *guest_code_at(const Translator *t, uint32_t eip)
     return t->jit->cpu->memory->bytes + (page << PAGE_SHIFT) + (from_page & PAGE_OFFSET_MASK);
 }
 
+static bool may_call_cold_code(const Translator *t, const Line *line)
+{
+    if (line->rule->translate != translate_call)
+        return line->rule->traits & CALLS;
+    Position callee = {t->block->position.space, near_target(t, branch_target(t, line))};
+    return !find_block(t->jit, callee);
+}
+
 static bool goes_on_to(const Translator *t, const Line *last, uint32_t eip)
 {
-    if (t->line_count == MAX_BLOCK_INSTRUCTIONS)
+    if (t->line_count == MAX_BLOCK_INSTRUCTIONS || t->cold_call_count == MOST_COLD_CALLS)
         return false;
     Position there = {t->block->position.space, near_target(t, eip)};
     if (t->line_count >= LONG_ENOUGH_TO_JOIN && find_block(t->jit, there))
@@ -100,6 +114,7 @@ static void decode_lines(Translator *t, uint32_t start)
         line->rule = rule_for(&line->instruction);
         if (line->rule->traits & BRANCHES)
             t->jumps[t->jump_count++] = line;
+        t->cold_call_count += may_call_cold_code(t, line);
         line->hints = hints_at(t, t->block->linear + (uint32_t)length, line->eip);
         t->line_numbers[length] = (uint8_t)++t->line_count;
         length += line->instruction.length;

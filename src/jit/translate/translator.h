@@ -49,6 +49,7 @@ typedef struct {
     size_t byte_count;
     size_t line_count;
     size_t jump_count;
+    size_t cold_call_count;
     size_t detour_count;
     size_t carried_tick_count;
     size_t branch_count;
