@@ -220,6 +220,8 @@ void cpu_step(Cpu *cpu);
 void cpu_step_while_cold(Cpu *cpu);
 /* How many jumps have reached this place, or the few others that share its counter. */
 uint8_t *cpu_heat(Cpu *cpu, uint32_t linear);
+/* Whether CS:EIP is hot. If it is not, this counts as a jump there. */
+bool cpu_reaches_hot_code(Cpu *cpu);
 void cpu_forget_heat(Cpu *cpu);
 /* DAA, DAS, AAA or AAS, by its Operation. It reads and changes only AX and the flags. */
 void cpu_adjust_decimal(Cpu *cpu, unsigned operation);

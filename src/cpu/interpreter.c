@@ -67,6 +67,11 @@ INLINE bool reaches_hot_code(Cpu *cpu)
     return false;
 }
 
+bool cpu_reaches_hot_code(Cpu *cpu)
+{
+    return reaches_hot_code(cpu);
+}
+
 /* Runs while EIP stays in the window. True if it ended with a jump to hot code. */
 INLINE bool run_in_window(Cpu *cpu, Until until)
 {
@@ -177,8 +182,7 @@ INLINE void run(Cpu *cpu, Until until)
         is_hot = run_in_window(cpu, until);
         if (UNLIKELY(state->debug_traps))
             deliver_debug_traps(cpu);
-    } while (until != UNTIL_NEXT && !(until == UNTIL_HOT && is_hot) && cpu->stop == CPU_RUNNING &&
-             cpu->budget > 0);
+    } while (until != UNTIL_NEXT && !is_hot && cpu->stop == CPU_RUNNING && cpu->budget > 0);
 }
 
 static void run_one(Cpu *cpu, void *unused)

@@ -189,6 +189,7 @@ void emit_extract_bits(Emitter *code, HostRegister to, HostRegister from, Operan
     emit_vex(code, 4, (VexOpcode){VEX_MAP_0F38, VEX_PREFIX_F3, VEX_PEXT}, to, from, mask);
 }
 
+/* SSE2's integer instructions have the operand-size prefix. */
 void emit_vector(Emitter *code, unsigned opcode, unsigned reg, Operand rm)
 {
     emit_modrm(code, 2, opcode, reg, rm);

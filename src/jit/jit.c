@@ -73,11 +73,8 @@ static Block *block_to_run(Jit *jit)
     jit->lookup_missed = false;
 
     Cpu *cpu = jit->cpu;
-    uint8_t *heat = cpu_heat(cpu, cpu->regs.seg[SEG_CS].base + cpu->regs.eip);
-    if (*heat < cpu->engine.hot) {
-        ++*heat;
+    if (!cpu_reaches_hot_code(cpu))
         return NULL;
-    }
 
     Position position;
     if (!find_position(jit, &position)) {
@@ -92,7 +89,7 @@ static Block *block_to_run(Jit *jit)
     if (!block)
         block = translate(jit, position);
     if (!block) {
-        *heat = 0;
+        *cpu_heat(cpu, cpu->regs.seg[SEG_CS].base + cpu->regs.eip) = 0;
         return NULL;
     }
 

@@ -373,6 +373,12 @@ void generate_program(Program *program, const Twins *twins, Mix mix, Random *ran
     put(&g, 1, INT3);
 }
 
+uint32_t undefined_flags_at(const Program *program, uint32_t eip)
+{
+    uint32_t offset = eip - program->origin;
+    return offset < program->length ? program->undefined_flags[offset] : FLAGS_ARITHMETIC;
+}
+
 void print_program(const Program *program, const Twins *twins)
 {
     for (size_t at = 0; at < program->length;) {

@@ -20,6 +20,8 @@ typedef struct {
 } Program;
 
 void generate_program(Program *program, const Twins *twins, Mix mix, Random *random);
+/* Before the instruction at EIP. Outside the program, none is defined. */
+uint32_t undefined_flags_at(const Program *program, uint32_t eip);
 void print_program(const Program *program, const Twins *twins);
 
 #endif

@@ -24,12 +24,9 @@ typedef struct {
 
 static Moment moment_of(const Cpu *cpu, const Program *program)
 {
-    uint32_t offset = cpu->regs.eip - program->origin;
-    uint32_t undefined =
-        offset < program->length ? program->undefined_flags[offset] : FLAGS_ARITHMETIC;
     Moment moment = {
         .eip = cpu->regs.eip,
-        .eflags = cpu->regs.eflags & ~undefined,
+        .eflags = cpu->regs.eflags & ~undefined_flags_at(program, cpu->regs.eip),
         .last_fpu_offset = cpu->fpu.last_code_offset,
     };
     memcpy(moment.gpr, cpu->regs.gpr, sizeof moment.gpr);

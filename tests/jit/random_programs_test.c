@@ -39,9 +39,7 @@ static void check_program(Twins *twins, const Program *program, Random *random)
         twins_reset(twins, program->origin, gpr, random_next(random));
         twins_run(twins, run == 1 ? 20 : 10000);
 
-        uint32_t stopped_at = twins->interpreted->regs.eip - program->origin;
-        uint32_t undefined =
-            stopped_at < program->length ? program->undefined_flags[stopped_at] : FLAGS_ARITHMETIC;
+        uint32_t undefined = undefined_flags_at(program, twins->interpreted->regs.eip);
         const char *difference = twins_difference(twins, undefined);
         if (difference) {
             print_program(program, twins);

@@ -68,10 +68,10 @@ static void emit_step_if_system_flags_differ(Translator *t, unsigned size)
     add_detour(t, emit_jump_unless_rcx_zero(code), EXIT_STEP);
 }
 
-static void emit_isolate(Emitter *code, HostRegister to, uint32_t flag)
+static void emit_flag_to_rcx(Emitter *code, uint32_t flag)
 {
-    emit_load(code, 4, to, in_register(HOST_VALUE));
-    emit_modrm(code, 4, X86_ALU_IMMEDIATE, ALU_AND, in_register(to));
+    emit_load(code, 4, RCX, in_register(HOST_VALUE));
+    emit_modrm(code, 4, X86_ALU_IMMEDIATE, ALU_AND, in_register(RCX));
     emit_value(code, 4, flag);
 }
 
@@ -81,10 +81,10 @@ void emit_scatter_flags(Translator *t, unsigned size)
     emit_step_if_system_flags_differ(t, size);
     if (has_mode(t, MODE_MAY_SET_IF)) {
         emit_step_if_interrupt_waits(t);
-        emit_isolate(code, RCX, FLAG_IF);
+        emit_flag_to_rcx(code, FLAG_IF);
         emit_store(code, 4, IN_RUNTIME(interrupt_flag), RCX);
     }
-    emit_isolate(code, RCX, FLAG_DF);
+    emit_flag_to_rcx(code, FLAG_DF);
     emit_store(code, 4, IN_RUNTIME(direction_flag), RCX);
     /* The direction is 1 - 2 * DF. */
     emit_rotate_right(code, 4, RCX, in_register(RCX), DF_BIT - 1);
@@ -92,7 +92,7 @@ void emit_scatter_flags(Translator *t, unsigned size)
     emit_lea(code, 4, RCX, at(RCX, 1));
     emit_store(code, 4, IN_RUNTIME(direction), RCX);
 
-    emit_isolate(code, RCX, FLAG_OF);
+    emit_flag_to_rcx(code, FLAG_OF);
     emit_rotate_right(code, 4, RCX, in_register(RCX), OF_BIT);
     emit_rotate_right(code, 4, HOST_VALUE, in_register(HOST_VALUE), 32 - 8);
     emit_load(code, 1, HOST_VALUE, in_register(RCX));

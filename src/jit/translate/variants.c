@@ -16,7 +16,7 @@ static bool decode_variant(const Translator *t, const uint8_t *bytes, Line *vari
         return false;
     variant->rule = rule_for(instruction);
     return variant->rule->translate && !may_leave(variant) && !is_x87(instruction) &&
-           variant->rule->translate != translate_wait && instruction->repeat == REPEAT_NONE;
+           instruction->repeat == REPEAT_NONE;
 }
 
 /* Returns the jump that is taken when the form has run. */
