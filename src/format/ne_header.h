@@ -1,4 +1,4 @@
-/* The fields of an NE header, for the two halves of its parser. */
+/* The fields of an NE header, for its parser and for those who look at a file before parsing it. */
 #ifndef EXTDOS_FORMAT_NE_HEADER_H
 #define EXTDOS_FORMAT_NE_HEADER_H
 

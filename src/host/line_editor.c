@@ -1,6 +1,8 @@
 /* Line editing through libedit, which is loaded when it is needed. */
 #include "host/line_editor.h"
 
+#include "host/text_file.h"
+
 #include <dlfcn.h>
 #include <errno.h>
 #include <histedit.h>
@@ -189,7 +191,7 @@ static bool read_plainly(LineEditor *editor)
 
 const char *line_editor_read(LineEditor *editor, bool *was_interrupted)
 {
-    static const char mark[] = "\xEF\xBB\xBF";
+    static const char mark[] = UTF8_MARK;
     errno = 0;
     bool has_line = editor->edit ? read_edited(editor) : read_plainly(editor);
     *was_interrupted = !has_line && errno == EINTR;

@@ -78,7 +78,7 @@ static char *to_utf8(const char *encoding, char *wide, size_t *length)
 
 static void tidy(char *text)
 {
-    static const char mark[] = "\xEF\xBB\xBF";
+    static const char mark[] = UTF8_MARK;
     static const char no_break_space[] = "\xC2\xA0";
     const char *from = text;
     while (strncmp(from, mark, strlen(mark)) == 0)

@@ -4,6 +4,8 @@
 
 #include "base/base.h"
 
+#define UTF8_MARK "\xEF\xBB\xBF"
+
 /* The file's bytes and a NUL, to be freed. A file of more than `most` bytes is refused. */
 uint8_t *whole_file_read(const char *path, size_t most, size_t *length, Error *error);
 

@@ -1,14 +1,10 @@
 /* Telling a Windows program from a DOS program that has a Windows part, or an extender in front. */
 #include "win16/win16.h"
 
-#include "format/ne.h"
+#include "format/ne_header.h"
 
 enum {
     NEW_HEADER_FIELD = 0x3C,
-    NE_MODULE_COUNT_FIELD = 0x1E,
-    NE_MODULES_FIELD = 0x28,
-    NE_IMPORTED_NAMES_FIELD = 0x2A,
-    NE_SYSTEM_FIELD = 0x36,
     SMALLEST_EXTENDER = KIB,
     LARGEST_STUB = 16 * KIB,
     MOST_MODULES_SEARCHED = 64,
@@ -25,11 +21,10 @@ static bool holds(FileReader file, uint32_t at, size_t length, const char *text)
 static bool imports(FileReader file, uint32_t at, const uint8_t *header, const char *name)
 {
     uint16_t places[MOST_MODULES_SEARCHED];
-    size_t size = MIN(load16(header + NE_MODULE_COUNT_FIELD) * sizeof *places, sizeof places);
-    size = file.read(file.owner, at + load16(header + NE_MODULES_FIELD), places, size);
+    size_t size = MIN(load16(header + NE_MODULE_COUNT) * sizeof *places, sizeof places);
+    size = file.read(file.owner, at + load16(header + NE_MODULE_TABLE), places, size);
     for (size_t i = 0; i < size / sizeof *places; i++) {
-        if (holds(file, at + load16(header + NE_IMPORTED_NAMES_FIELD) + places[i], strlen(name),
-                  name))
+        if (holds(file, at + load16(header + NE_IMPORTED_NAMES) + places[i], strlen(name), name))
             return true;
     }
     return false;
@@ -37,7 +32,7 @@ static bool imports(FileReader file, uint32_t at, const uint8_t *header, const c
 
 bool win16_runs(FileHead head, FileReader file)
 {
-    uint8_t header[NE_SYSTEM_FIELD + 1];
+    uint8_t header[NE_SYSTEM + 1];
     if (head.length < NEW_HEADER_FIELD + sizeof(uint32_t) || !mz_has_signature(head))
         return false;
     uint32_t at = load32(head.bytes + NEW_HEADER_FIELD);
@@ -45,7 +40,7 @@ bool win16_runs(FileHead head, FileReader file)
         file.read(file.owner, at, header, sizeof header) != sizeof header ||
         memcmp(header, "NE", 2) != 0)
         return false;
-    if (header[NE_SYSTEM_FIELD] != NE_FOR_WINDOWS && header[NE_SYSTEM_FIELD] != NE_FOR_UNKNOWN)
+    if (header[NE_SYSTEM] != NE_FOR_WINDOWS && header[NE_SYSTEM] != NE_FOR_UNKNOWN)
         return false;
     /* Extenders offer some of KERNEL, and even of USER, but nothing of GDI. */
     if (format_foreign_kind(head, false) || imports(file, at, header, "\3GDI"))

@@ -1,6 +1,8 @@
 /* Batch files, and the commands that steer them. */
 #include "dos/shell/commands.h"
 
+#include "host/text_file.h"
+
 #include <stdlib.h>
 
 enum {
@@ -63,7 +65,7 @@ static DosError load_batch(Dos *dos, Batch *batch, const Path *path, const char 
         const char *mark;
         Encoding encoding;
     } marks[] = {
-        {"\xEF\xBB\xBF", TEXT_UTF8}, {"\xFF\xFE", TEXT_UTF16_LITTLE}, {"\xFE\xFF", TEXT_UTF16_BIG}};
+        {UTF8_MARK, TEXT_UTF8}, {"\xFF\xFE", TEXT_UTF16_LITTLE}, {"\xFE\xFF", TEXT_UTF16_BIG}};
     *batch = (Batch){.path = *path, .jumps = batch->jumps + 1};
     name_to_upper(dos->codepage, batch->path.text);
     string_copy(batch->words, sizeof batch->words, batch->path.text);

@@ -1,6 +1,8 @@
 /* DIR. */
 #include "dos/shell/commands.h"
 
+#include "format/reader.h"
+
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -135,7 +137,6 @@ static int compare_entries(const void *left, const void *right, void *order)
 typedef struct {
     FileEntry *items;
     size_t count;
-    size_t capacity;
 } Entries;
 
 static DosError collect(Listing *listing, Search search, Entries *entries)
@@ -145,14 +146,10 @@ static DosError collect(Listing *listing, Search search, Entries *entries)
         uint8_t attributes = entry.status.attributes;
         if ((attributes & listing->refused) || (~attributes & listing->required))
             continue;
-        if (entries->count == entries->capacity) {
-            entries->capacity = 2 * entries->capacity + 1;
-            FileEntry *items = realloc(entries->items, entries->capacity * sizeof *items);
-            if (!items)
-                return DOS_OUT_OF_MEMORY;
-            entries->items = items;
-        }
-        entries->items[entries->count++] = entry;
+        FileEntry *added = APPEND(entries->items, entries->count, &(Error){0});
+        if (!added)
+            return DOS_OUT_OF_MEMORY;
+        *added = entry;
     }
     if (listing->order[0] && entries->count)
         qsort_r(entries->items, entries->count, sizeof entry, compare_entries, listing->order);

@@ -6,7 +6,6 @@
 #include "win16/kernel/kernel.h"
 
 static const char WINDOWS_PROFILE[] = "WIN.INI";
-static const char BYTE_ORDER_MARK[] = "\xEF\xBB\xBF";
 
 typedef struct {
     char path[2 * LONGEST_PATH_NAME];
@@ -113,8 +112,8 @@ static Profile load_profile(Win *win, const char *file, const char *section, con
     if (text && text_is_wide(text, size)) {
         text = text_from_bytes(text, size, profile.path, &(Error){0});
         profile.has_mark = true;
-    } else if (text && strncmp(text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0) {
-        memmove(text, text + strlen(BYTE_ORDER_MARK), size + 1 - strlen(BYTE_ORDER_MARK));
+    } else if (text && strncmp(text, UTF8_MARK, strlen(UTF8_MARK)) == 0) {
+        memmove(text, text + strlen(UTF8_MARK), size + 1 - strlen(UTF8_MARK));
         profile.has_mark = true;
     }
     profile.is_utf8 = text && (profile.has_mark || text_looks_like_utf8(text));
@@ -213,7 +212,7 @@ static bool change_profile(Win *win, const Profile *profile, const char *value)
     size_t room =
         strlen(text) + strlen(section) + (adds ? strlen(key) + strlen(value) : 0) + LONGEST_NAME;
     Text changed = text_in(win_allocate(win, room), room);
-    text_add(&changed, "%s", profile->has_mark ? BYTE_ORDER_MARK : "");
+    text_add(&changed, "%s", profile->has_mark ? UTF8_MARK : "");
     const char *body = changed.chars + changed.length;
     text_add(&changed, "%.*s", (int)(cut - text), text);
     if (adds && cut > text && !strchr("\r\n", cut[-1]))
