@@ -101,15 +101,21 @@ class Bench:
         cpu_seconds = usage.ru_utime + usage.ru_stime
         return Sample(time.monotonic() - started, cpu_seconds, usage.ru_maxrss, shown)
 
-    def compare(self, commands: dict[str, Command], same_results: bool = True) -> dict[str, Sample]:
-        """Interleaves the commands, and gives the median run of each."""
+    def interleave(
+        self, commands: dict[str, Command], rounds: int, same_results: bool = True
+    ) -> dict[str, list[Sample]]:
         samples: dict[str, list[Sample]] = {name: [] for name in commands}
-        for _ in range(self.rounds):
+        for _ in range(rounds):
             for name, command in commands.items():
                 samples[name].append(self.run(command))
         results = {name: {sample.result[:80] for sample in runs} for name, runs in samples.items()}
         if same_results and len({s.result for runs in samples.values() for s in runs}) != 1:
             sys.exit(f"the results differ: {results}")
+        return samples
+
+    def compare(self, commands: dict[str, Command], same_results: bool = True) -> dict[str, Sample]:
+        """Interleaves the commands, and gives the median run of each."""
+        samples = self.interleave(commands, self.rounds, same_results)
         return {
             name: sorted(runs, key=lambda sample: sample.seconds)[len(runs) // 2]
             for name, runs in samples.items()
@@ -120,10 +126,8 @@ class Bench:
 
     def start_up_seconds(self, commands: dict[str, Command]) -> dict[str, float]:
         """The best of several runs, since one that was delayed would flatter every later result."""
-        return {
-            name: min(self.run(command).seconds for _ in range(2 * self.rounds))
-            for name, command in commands.items()
-        }
+        samples = self.interleave(commands, 2 * self.rounds)
+        return {name: min(run.seconds for run in runs) for name, runs in samples.items()}
 
     def net_seconds(self, commands: dict[str, Command], idle: dict[str, float]) -> dict[str, float]:
         """Less what each takes to start and do nothing."""
